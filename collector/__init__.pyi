@@ -1,0 +1,3 @@
+from .errors import InputError, SystemFailure
+
+__all__ = ["InputError", "SystemFailure"]

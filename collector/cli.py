@@ -1,0 +1,86 @@
+"""The `tmb-survey` program: finds the command, and turns expected errors into a message and an exit code."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from typing import Annotated, NoReturn
+
+import typer
+
+from collector import terminal
+from collector.errors import InputError, SystemFailure
+from drivers.errors import CaptureFileError, EquipmentError
+from fitting.errors import FitError
+
+COMMANDS = {
+    "demo": "Survey a simulated office and fit it.",
+    "init": "Write a commented campaign to edit.",
+    "check": "Test every part of the bench.",
+    "collect": "Walk a survey; run again to resume.",
+    "daemon": "Measure unattended rounds at a fixed place.",
+    "restore": "Put the AP and the laptop back as they were.",
+    "status": "Show what is measured, silent, failed and still to do.",
+    "frames": "Write one row for each frame.",
+    "fit": "Fit and compare the models, and make the MCS table.",
+    "predict": "Predict loss, RSSI, MCS and spatial streams.",
+    "variance": "Show how RSSI varies over time, nearby spots and channels.",
+    "samples": "Work out how many samples an experiment needs.",
+    "plan": "Work out a link budget: ranges, APs and radiated power.",
+    "export": "Write a fit in a simulator's terms.",
+    "report": "Write one self-contained HTML page.",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> NoReturn:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        _application(arguments[0] if arguments else "")(arguments, prog_name="tmb-survey")
+    except (InputError, CaptureFileError, FitError) as error:
+        _fail(str(error), 2)
+    except (EquipmentError, SystemFailure) as error:
+        _fail(str(error), 1)
+    except BrokenPipeError:
+        # The reader (`head`, say) has had enough. Keep the interpreter's last flush quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        wrong_path = isinstance(error, FileNotFoundError | IsADirectoryError | NotADirectoryError)
+        where = f"{error.filename}: " if error.filename else ""
+        _fail(f"{where}{error.strerror or error}", 2 if wrong_path else 1)
+    sys.exit(0)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    terminal.error(message)
+    sys.exit(code)
+
+
+def _application(wanted: str) -> typer.Typer:
+    """Only the wanted command is imported; the others are there to be listed by `--help`."""
+    app = typer.Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_program)
+    for name, summary in COMMANDS.items():
+        command = import_module(f"collector.commands.{name}").command if name == wanted else _listed_only
+        app.command(name, short_help=summary)(command)
+    return app
+
+
+def _listed_only() -> None:
+    raise InputError("The command must be the first argument: tmb-survey COMMAND [OPTIONS].")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"tmb-survey {version('tmb-survey')}")
+        raise typer.Exit
+
+
+def _program(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Wi-Fi propagation surveys: collect with an OpenWrt AP, fit path loss models, predict and report."""

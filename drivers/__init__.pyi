@@ -1,0 +1,3 @@
+from .errors import CaptureFileError, EquipmentError
+
+__all__ = ["CaptureFileError", "EquipmentError"]

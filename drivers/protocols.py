@@ -1,0 +1,134 @@
+"""All that the measuring loop knows of the equipment. Real and simulated drivers implement these.
+
+Any method may raise `EquipmentError`, and every one returns in bounded time.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from drivers.setting import Setting
+
+
+class Clock(Protocol):
+    def time(self) -> float: ...
+    def monotonic(self) -> float: ...
+    def sleep(self, seconds: float, /) -> None: ...
+
+
+@dataclass(frozen=True)
+class ReadBack:
+    """What the AP says is on air, which need not be what was asked."""
+
+    channel: int
+    bandwidth_mhz: int
+    tx_power_dbm: float
+
+
+class Lease(Protocol):
+    """One setting, held by the AP for a limited time."""
+
+    @property
+    def bssid(self) -> str: ...
+
+    @property
+    def link_up(self) -> bool:
+        """False if the laptop lost the AP when the setting went on air."""
+
+    def read_back(self) -> ReadBack:
+        """Evidence of what was on air from the start of the lease until now. Waits for a lost link."""
+
+
+class AccessPoint(Protocol):
+    def on_air(self) -> Setting | None:
+        """The last setting known to be on air, so that a sweep can begin without a radio restart."""
+
+    def applied(self, setting: Setting, hold_s: float) -> AbstractContextManager[Lease]:
+        """Enters once the setting is on air or the link is lost, and holds it for `hold_s` at least."""
+
+    def rest(self) -> None:
+        """Between locations: the original power, so that the link survives the walk. No radio restart."""
+
+    def restore(self) -> None:
+        """Back to the original settings. The AP may be used again afterwards."""
+
+
+@dataclass(frozen=True)
+class Load:
+    duration_s: int = 10
+    rate_mbps: float = 1.0
+    datagram_bytes: int = 1470
+
+    @property
+    def datagrams(self) -> int:
+        return round(self.duration_s * self.rate_mbps * 1e6 / (8 * self.datagram_bytes))
+
+
+@dataclass(frozen=True)
+class TrafficReport:
+    sent: int | None
+    received: int | None
+    error: str | None = None
+
+
+class Flow(Protocol):
+    def poll(self) -> TrafficReport | None:
+        """None while traffic flows. Never blocks; a flow past its deadline is ended and reported."""
+
+
+class TrafficSource(Protocol):
+    def flowing(self, load: Load) -> AbstractContextManager[Flow]:
+        """Starts downlink traffic; leaving the block stops it."""
+
+
+class RawFrame(NamedTuple):
+    time_ns: int
+    data: bytes  # from the radiotap header on
+
+
+class Listener(Protocol):
+    def read(self, wait_s: float) -> list[RawFrame]:
+        """All that the monitor heard, of any link, up to `wait_s` from now."""
+
+    def dropped(self) -> int:
+        """Frames that the kernel has dropped since listening began."""
+
+    def fault(self) -> str | None:
+        """Why the monitor cannot be trusted to have heard the setting, or None if it is in order."""
+
+
+class FrameSource(Protocol):
+    @property
+    def station(self) -> str:
+        """The MAC address that the traffic is sent to."""
+
+    def associated_bssid(self) -> str | None: ...
+
+    def listening(self, setting: Setting) -> AbstractContextManager[Listener]: ...
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where and which time: with the setting, this tells one run from every other."""
+
+    location: str
+    spot: str = ""
+    repeat: int = 1
+    round: int = 0
+    distance_m: float | None = None
+    walls: int | None = None
+    floors: int | None = None
+    x_m: float | None = None
+    y_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Bench:
+    access_point: AccessPoint
+    traffic: TrafficSource
+    frames: FrameSource
+    clock: Clock
+    versions: Mapping[str, str]  # firmware, kernel, wifi_driver, iperf3
+    # Called before each run. On a real bench a person carries the laptop, so this does nothing.
+    move_to: Callable[[Place], None] = lambda place: None

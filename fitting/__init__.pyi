@@ -1,0 +1,3 @@
+from .errors import FitError
+
+__all__ = ["FitError"]
