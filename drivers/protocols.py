@@ -3,11 +3,12 @@
 Any method may raise `EquipmentError`, and every one returns in bounded time.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from drivers.errors import EquipmentError
 from drivers.setting import Setting
 
 
@@ -17,6 +18,29 @@ class Clock(Protocol):
     def sleep(self, seconds: float, /) -> None: ...
 
 
+class Unreachable(EquipmentError):
+    """A host did not answer in time. A command that was sent to it may or may not have run."""
+
+
+@dataclass(frozen=True)
+class Completed:
+    code: int
+    out: str
+    err: str
+
+
+class Shell(Protocol):
+    """Runs commands on one host, from any thread. A lost connection is made again by the next command."""
+
+    @property
+    def name(self) -> str: ...
+
+    def run(self, argv: Sequence[str], *, stdin: str = "", timeout_s: float = 15) -> Completed:
+        """Each of `argv` stays one word. The timeout covers logging in too, and raises `Unreachable`."""
+
+    def close(self) -> None: ...
+
+
 @dataclass(frozen=True)
 class ReadBack:
     """What the AP says is on air, which need not be what was asked."""
@@ -24,6 +48,22 @@ class ReadBack:
     channel: int
     bandwidth_mhz: int
     tx_power_dbm: float
+
+    def matches(self, setting: Setting) -> bool:
+        # Drivers that add up their chains report a fraction of a dB away from the request.
+        same_power = abs(self.tx_power_dbm - setting.tx_power_dbm) <= 0.5
+        return same_power and (self.channel, self.bandwidth_mhz) == (setting.channel, setting.bandwidth_mhz)
+
+    def __str__(self) -> str:
+        return f"channel {self.channel}, {self.bandwidth_mhz} MHz, {self.tx_power_dbm:g} dBm"
+
+
+class SettingRefused(EquipmentError):
+    """The AP will not radiate what was asked, and asking again cannot help."""
+
+    def __init__(self, message: str, read_back: ReadBack | None = None) -> None:
+        super().__init__(message)
+        self.read_back = read_back
 
 
 class Lease(Protocol):
@@ -36,6 +76,9 @@ class Lease(Protocol):
     def link_up(self) -> bool:
         """False if the laptop lost the AP when the setting went on air."""
 
+    def held(self) -> bool:
+        """False once the AP may have let the setting go: what is heard from then on is not this run's."""
+
     def read_back(self) -> ReadBack:
         """Evidence of what was on air from the start of the lease until now. Waits for a lost link."""
 
@@ -45,7 +88,7 @@ class AccessPoint(Protocol):
         """The last setting known to be on air, so that a sweep can begin without a radio restart."""
 
     def applied(self, setting: Setting, hold_s: float) -> AbstractContextManager[Lease]:
-        """Enters once the setting is on air or the link is lost, and holds it for `hold_s` at least."""
+        """Enters once the setting is on air or the link is lost, and holds it for `hold_s` or longer."""
 
     def rest(self) -> None:
         """Between locations: the original power, so that the link survives the walk. No radio restart."""
