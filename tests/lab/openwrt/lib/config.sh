@@ -1,0 +1,75 @@
+# UCI's data model, in shell builtins alone because every new process is slow under emulation.
+# A package is its file in flash with the changes in RAM replayed over it. Sections must have names,
+# and there are no lists. OPENWRT_ROOT moves both folders, to use this outside the guest.
+FLASH=$OPENWRT_ROOT/etc/config
+CHANGES=$OPENWRT_ROOT/tmp/.uci
+
+# Leaves the value in single quotes in $quoted.
+quote() {
+	local rest="$1"
+	quoted=
+	while [ "$rest" != "${rest#*\'}" ]; do
+		quoted="$quoted${rest%%\'*}'\\''"
+		rest=${rest#*\'}
+	done
+	quoted="'$quoted$rest'"
+}
+
+# Splits package.section.option=value.
+split() {
+	local path="${1%%=*}"
+	value=
+	[ "$path" = "$1" ] || value=${1#*=}
+	case $path in '' | *[!A-Za-z0-9_.]* | *.*.*.*) return 1 ;; esac
+	path=$path..
+	package=${path%%.*} path=${path#*.}
+	section=${path%%.*} path=${path#*.}
+	option=${path%%.*}
+}
+
+# lookup SECTION [OPTION] leaves the value, or the section's type, in $found.
+lookup() {
+	eval "found=\${value_${package}_$1__$2}"
+	[ -n "$found" ]
+}
+
+options_of() { eval "options=\$options_${package}_$1"; }
+
+# store SECTION OPTION VALUE, where no option means the section and no value removes.
+store() {
+	local name
+	eval "value_${package}_$1__$2=\$3"
+	options_of "$1"
+	if [ -n "$2" ]; then
+		case " $options " in *" $2 "*) ;; *) eval "options_${package}_$1=\"\$options \$2\"" ;; esac
+	elif [ -z "$3" ]; then
+		for name in $options; do unset "value_${package}_$1__$name"; done
+	else
+		case " $sections " in *" $1 "*) ;; *) sections="$sections $1" ;; esac
+	fi
+}
+
+config() { current=$2 && store "$2" "" "$1"; }
+option() { store "$current" "$1" "$2"; }
+
+load() {
+	local section option value line
+	for section in $sections; do store "$section" "" ""; done
+	sections=
+	[ -f "$FLASH/$package" ] || return 1
+	. "$FLASH/$package"
+	[ -f "$CHANGES/$package" ] || return 0
+	while IFS= read -r line; do
+		eval "split ${line#-}" && store "$section" "$option" "$value"
+	done <"$CHANGES/$package"
+	return 0
+}
+
+# The lab's record of who asked for what, and its way to break something at an exact moment.
+witness() {
+	[ -d /lab/air ] || return 0
+	local now idle
+	read -r now idle </proc/uptime
+	echo "$now $*" >>/lab/air/calls
+	[ ! -e /lab/air/fault ] || . /lab/air/fault
+}
