@@ -40,6 +40,8 @@ class Model:
     optional: tuple[Input, ...] = ()
     # The standard deviation of a new run's mean about `loss_db`, for a model that knows it point by point.
     sigma_db: Callable[[Estimate, Points], Floats] | None = None
+    # Statistics of the final fit, as JSON values.
+    statistics: Callable[[Estimate, Training], Mapping[str, Any]] | None = None
 
 
 def free_space_db(distance_m: Floats | float, frequency_mhz: Floats | float) -> Floats:

@@ -18,7 +18,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 _NUMBERS = (
-    *("distance_m", "walls", "floors", "height_m", "x_m", "y_m"),
+    *("distance_m", "walls", "floors", "floor", "height_m", "x_m", "y_m"),
     *("frequency_mhz", "bandwidth_mhz", "tx_power_dbm"),
 )
 
@@ -38,7 +38,8 @@ class Points:
 
     distance_m: Floats
     walls: Floats
-    floors: Floats
+    floors: Floats  # crossed
+    floor: Floats  # the floor plan's number for it
     height_m: Floats
     x_m: Floats
     y_m: Floats

@@ -29,8 +29,10 @@ class Training:
     sample_loss_db: Floats
     sample_packets: Floats
 
+    breakpoint_m: float | None = None  # where the user says that the slope changes
+
     @classmethod
-    def of(cls, observations: Observations) -> Training:
+    def of(cls, observations: Observations, breakpoint_m: float | None = None) -> Training:
         runs, counts, plan = observations.runs, observations.counts, observations.floor_plan
         locations = observations.locations[observations.locations["location"].isin(runs["location"])]
         names = tuple(locations["location"])
@@ -51,6 +53,7 @@ class Training:
             sample_location=samples.index.get_level_values(0).to_numpy(np.intp),
             sample_loss_db=samples.index.get_level_values(1).to_numpy(float),
             sample_packets=samples.to_numpy(float),
+            breakpoint_m=breakpoint_m,
         )
 
     def __len__(self) -> int:
@@ -60,6 +63,10 @@ class Training:
     def packets(self) -> Floats:
         """Of each location."""
         return np.bincount(self.run_location, self.run_packets, len(self)).astype(float)
+
+    @property
+    def samples(self) -> Points:
+        return self.places.take(self.sample_location)
 
     @property
     def heard(self) -> Mask:
@@ -94,6 +101,7 @@ class Training:
             sample_location=sample_location,
             sample_loss_db=self.sample_loss_db[samples],
             sample_packets=self.sample_packets[samples],
+            breakpoint_m=self.breakpoint_m,
         )
 
 

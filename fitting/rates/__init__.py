@@ -1,0 +1,1 @@
+"""Which MCS and how many spatial streams go with an RSSI."""
