@@ -1,0 +1,28 @@
+"""How a fault in a table is told: by file and row."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+from collector.errors import InputError
+
+Warn = Callable[[str], None]
+
+
+def python_warning(message: str) -> None:
+    """For callers that give no `warn` of their own."""
+    warnings.warn(message, stacklevel=2)
+
+
+def row_error(name: object, rows: Sequence[int], problem: str) -> InputError:
+    """The problem is that of the first row. The others are listed, so that one edit mends them all."""
+    others = f" See also row{'s' * (len(rows) > 2)} {listed(rows[1:])}." if len(rows) > 1 else ""
+    return InputError(f"{name}, row {rows[0]}: {problem}{others}")
+
+
+def listed(items: Sequence[object], most: int = 5) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(str(item) for item in items[:most]) + rest
+
+
+def quoted(cell: str) -> str:
+    return repr(cell if len(cell) <= 60 else f"{cell[:57]}...")

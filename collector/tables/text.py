@@ -1,0 +1,95 @@
+"""Files as text, in whatever encoding an editor, a shell or a spreadsheet saved them."""
+
+import codecs
+import gzip
+import io
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from collector.errors import InputError
+
+MEGABYTE = 2**20
+MAX_FILE_BYTES = 64 * MEGABYTE
+GZIP_MAGIC = b"\x1f\x8b"
+
+# The UTF-32 marks come first: the little-endian one begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    guessed: bool  # a code page does not say which it is, so letters beyond ASCII may be the wrong ones
+
+
+def read_text(path: Path | str) -> str:
+    """The file's text, with `\\n` between lines and no byte-order mark."""
+    return decode(read_bytes(Path(path)), str(path)).text
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The file's content, unpacked if it is gzip. The limit holds before and after unpacking."""
+    try:
+        with path.open("rb") as file:
+            content = _up_to(file, limit, path)
+        if content.startswith(GZIP_MAGIC):
+            with gzip.GzipFile(fileobj=io.BytesIO(content)) as unpacked:
+                content = _up_to(unpacked, limit, path)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the name.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Give the name of a file.") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the gzip file is damaged ({error}). Copy it again.") from None
+    return content
+
+
+def _up_to(stream: io.BufferedIOBase, limit: int, path: Path) -> bytes:
+    pieces, size = [], 0
+    while piece := stream.read(MEGABYTE):
+        pieces.append(piece)
+        size += len(piece)
+        if size > limit:
+            raise InputError(
+                f"{path} holds more than {limit // MEGABYTE} MB, the limit for this kind of file. "
+                "Check that it is the right file, or split it."
+            )
+    return b"".join(pieces)
+
+
+def decode(content: bytes, name: str, *, whole: bool = True) -> Decoded:
+    """`whole` is false for the beginning of a file, which may end inside a character."""
+    encoding, guessed = _wide_encoding(content), False
+    try:
+        text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(content, whole)
+    except UnicodeDecodeError as error:
+        if encoding or content.startswith(codecs.BOM_UTF8):
+            raise InputError(
+                f"{name} begins as {(encoding or 'utf-8').upper()} text but is damaged at byte {error.start}. "
+                "Save it again as UTF-8."
+            ) from None
+        # Digits, dashes and separators are the same in every Windows code page.
+        text, guessed = content.decode("cp1252", "replace"), True
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file. Check that it is the right file, and save it as UTF-8.")
+    # Files joined end to end keep their marks, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed)
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero half of every ASCII character.
+    head = content[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
