@@ -1,0 +1,166 @@
+"""What is wrong with a campaign, as sentences that name the key and the cure.
+
+Text from the file is not repeated, apart from names: a mistyped value may be a password.
+"""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from collector.campaign.schema import CampaignFile, Login, Table
+from drivers.protocols import Load
+from drivers.setting import centre_frequency_mhz
+
+MAX_DATAGRAMS = 1_000_000  # a run's frames are held in memory until it ends
+_SECRET = re.compile(r"^(pass(word|wd|phrase)?|pwd|pw|secret|psk|.*_pass(word)?)$", re.IGNORECASE)
+_SYNONYMS = {"id": "location", "name": "location", "address": "host", "ip": "host", "key": "key_file"}
+
+
+def syntax_mistake(error: tomllib.TOMLDecodeError, text: str) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    lines = text.split("\n")
+    number = int(place[1]) if place else len(lines)
+    line = lines[number - 1]
+    if re.search("[\u2018\u2019\u201c\u201d\u201e]", line):
+        cure = 'Replace the curly quotes with straight ones (")'
+    elif re.search("[\u2212\u2013\u00a0]", line):
+        cure = "Replace the typographic minus or space with a plain one"
+    elif "\\" in line:
+        cure = "Write a path with / in place of \\"
+    elif re.search(r"=\s*-?\d+,\d", line):
+        cure = "Write a decimal point (2.5), and a list in brackets ([4, 10])"
+    elif re.search("overwrite|twice", str(error)):
+        cure = "The key or table is given twice: keep one"
+    else:
+        cure = 'Write key = value, with text in "quotes" and every bracket closed'
+    return f"line {number} is not valid TOML. {cure}."
+
+
+def key_mistakes(error: ValidationError, root: type[Table] = CampaignFile) -> list[str]:
+    problems = error.errors()
+    # A list whose only item is wrong is also reported as empty.
+    sentences = {_key(problem["loc"]): _sentence(problem, root) for problem in reversed(problems)}
+    return list(reversed(sentences.values()))
+
+
+def _key(place: tuple[int | str, ...]) -> str:
+    if place[:1] == ("locations",) and len(place) > 1:
+        inner = _key(place[2:])
+        return f"{inner + ' of ' if inner else ''}[[locations]] number {int(place[1]) + 1}"
+    return ".".join(part for part in place if isinstance(part, str) and part != "wall_types")
+
+
+def _sentence(problem: Any, root: type[Table]) -> str:
+    key, table, wanted, name = _key(problem["loc"]), root, None, ""
+    for name in (part for part in problem["loc"] if isinstance(part, str)):
+        if field := table.model_fields.get(name):
+            wanted, table = field.description, _table_in(field.annotation) or table
+    if problem["type"] == "extra_forbidden":
+        return f"{key} {_unknown(name, table)}."
+    if problem["type"] == "missing":
+        return f"{key} is missing. Give {wanted}."
+    if problem["type"] == "value_error":
+        return f"{key} {problem['ctx']['error']}."
+    value = problem["input"]
+    if "password" not in key and type(value) in (int, float):
+        return f"{key} cannot be {value}. Give {wanted}."
+    quotes = " A number has no quotes or unit." if problem["type"] in ("int_type", "float_type") else ""
+    return f"{key} is not valid. Give {wanted}.{quotes if isinstance(value, str) else ''}"
+
+
+def _table_in(annotation: Any) -> type[Table] | None:
+    options = (annotation, *get_args(annotation))
+    return next((each for each in options if isinstance(each, type) and issubclass(each, Table)), None)
+
+
+def _unknown(name: str, table: type[Table]) -> str:
+    if _SECRET.match(name):
+        return (
+            "must not be in a campaign, which gets copied and shared. Remove it; put the password in an "
+            "environment variable and name that in password_env, or type it when asked"
+        )
+    known = [key for key in table.model_fields if key != "wall_types"]
+    if name in CampaignFile.model_fields and name not in known:
+        return "is in the wrong place. Move it above the first [table] of the file"
+    close = get_close_matches(_SYNONYMS.get(name, name.lower()), known, 1, 0.7)
+    close = close or [key for key in known if name.lower().rstrip("s") in key]
+    homes = [
+        key
+        for key, field in CampaignFile.model_fields.items()
+        if (inner := _table_in(field.annotation)) and name in inner.model_fields
+    ]
+    if homes and not close:
+        return f"is in the wrong place. Move it under [{'] or ['.join(homes)}]"
+    cure = f"The nearest is {close[0]}" if close else f"The keys here are {', '.join(known)}"
+    return f"is not a known key. {cure}"
+
+
+def conflicts(file: CampaignFile) -> Iterator[str]:
+    """Keys that are each valid, but not together."""
+    yield from _equipment_conflicts(file)
+    yield from _sweep_conflicts(file)
+    traffic = file.traffic
+    datagrams = Load(traffic.duration_s, traffic.rate_mbps, traffic.datagram_bytes).datagrams
+    if not 1 <= datagrams <= MAX_DATAGRAMS:
+        yield (
+            f"traffic makes {datagrams:,} datagrams a run, and the range is 1 to {MAX_DATAGRAMS:,}. "
+            "Change traffic.duration_s or traffic.rate_mbps."
+        )
+
+
+def _equipment_conflicts(file: CampaignFile) -> Iterator[str]:
+    ap, traffic, capture = file.ap, file.traffic, file.capture
+    if ap.kind == "simulated":
+        return
+    if "simulation" in file.model_fields_set:
+        yield f'[simulation] is given, but ap.kind is "{ap.kind}". Remove it, or set ap.kind = "simulated".'
+    if not ap.host and (ap.kind == "openwrt" or traffic.start == "ap"):
+        yield "ap.host is missing. Give the address of your AP."
+    if not traffic.server and traffic.start != "ap":
+        yield 'traffic.server is missing. Give the address of the iperf3 server, or set traffic.start = "ap".'
+    if traffic.ssh and traffic.start != "ssh":
+        yield '[traffic.ssh] is given but not used. Set traffic.start = "ssh", or remove it.'
+    if traffic.start == "ssh" and not traffic.ssh:
+        yield 'traffic.start is "ssh", but there is no login. Add [traffic.ssh] with the user on that host.'
+    if not capture.interface:
+        yield "capture.interface is missing. Give the Wi-Fi interface that is joined to the AP; see `iw dev`."
+    elif capture.interface == capture.second_adapter:
+        yield "capture.second_adapter is the same as capture.interface. Name another adapter, or remove it."
+    ssh_host = (traffic.ssh or Login()).host
+    for key, host in (
+        ("ap.host", ap.host),
+        ("traffic.server", traffic.server),
+        ("traffic.ssh.host", ssh_host),
+    ):
+        if host and host.count(":") == 1:
+            yield f"{key} holds a port. Give the address alone, and the port in the key `port`."
+
+
+def _sweep_conflicts(file: CampaignFile) -> Iterator[str]:
+    sweep = file.sweep
+    if odd := [width for width in sweep.bandwidths_mhz if width not in (20, 40, 80, 160)]:
+        yield f"sweep.bandwidths_mhz cannot hold {odd[0]}. Choose from 20, 40, 80 and 160."
+        return
+    for channel in sweep.channels:
+        if file.ap.kind == "manual" and 1 <= channel <= 13:
+            possible = [20]
+        else:
+            possible = [width for width in (20, 40, 80, 160) if centre_frequency_mhz(channel, width)]
+        if not possible:
+            yield (
+                f"sweep.channels: {channel} is not a 5 GHz primary channel. "
+                "Choose from 36 to 64, 100 to 144 and 149 to 177, in steps of 4."
+            )
+        elif wide := [width for width in sweep.bandwidths_mhz if width not in possible]:
+            yield (
+                f"sweep.bandwidths_mhz: channel {channel} cannot be {' or '.join(map(str, wide))} MHz wide. "
+                f"Use {possible}, or change sweep.channels."
+            )
+    if file.ap.kind == "openwrt" and 0 in sweep.tx_power_dbm:
+        yield "sweep.tx_power_dbm cannot hold 0, which OpenWrt may read as full power. Use 1 or more."
+    if "center" in sweep.spots:
+        yield 'sweep.spots: the location itself is spelt "centre". Use that.'

@@ -1,0 +1,215 @@
+"""The tables of a campaign file. A key's description is its cure: an error says "Give <description>"."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    Strict,
+    StringConstraints,
+    ValidationInfo,
+    model_validator,
+)
+
+from collector.owner import home
+
+FORMAT = 1
+CENTRE = "centre"
+WALL_TYPE_PREFIX = "walls_"
+_CREDENTIALS = "$CREDENTIALS_DIRECTORY/"
+
+T = TypeVar("T")
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _several(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+def _distinct(values: tuple[T, ...]) -> tuple[T, ...]:
+    for index, value in enumerate(values):
+        if value in values[:index]:
+            raise ValueError(f"lists {value!r} twice. Keep one")
+    return values
+
+
+def _label(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _path(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str) or not value or not value.isprintable():
+        return None if value is None else False  # refused by its type, so a pasted key is never echoed
+    if value.startswith(_CREDENTIALS):
+        value = os.path.expandvars(value)
+    if value.startswith("~/"):
+        return home() / value[2:]
+    # A campaign written on Windows is run on Linux.
+    return Path((info.context or {}).get("folder", "")) / value.replace("\\", "/")
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Several = Annotated[tuple[T, ...], BeforeValidator(_several), Field(min_length=1), AfterValidator(_distinct)]
+File = Annotated[Path, Strict(), BeforeValidator(_path)]
+Label = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]+$"),
+    BeforeValidator(_label),
+]
+Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9_:][A-Za-z0-9_.:%-]*$", max_length=253)]
+Interface = Annotated[str, Field(pattern=r"^[^\s/:]{1,15}$")]
+Port = Annotated[Whole, Field(ge=1, le=65535, description="a port from 1 to 65535")]
+Switch = Annotated[bool, Field(description="true or false, without quotes")]
+Gain = Annotated[float, Field(ge=-30, le=40, description="the antenna's gain in dBi, from -30 to 40")]
+Loss = Annotated[float, Field(ge=0, le=100, description="the loss in dB as a positive number, up to 100")]
+_BEAMWIDTH = "the antenna's vertical 3 dB beamwidth in degrees, above zero"
+_HOST = "a host name or an IP address alone, in quotes"
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, hide_input_in_errors=True
+    )
+
+
+class Login(Table):
+    host: Host | None = Field(default=None, description=_HOST)
+    port: Port = 22
+    user: str = Field(default="root", pattern=r"^[^\s:]+$", description='a user name, such as "root"')
+    key_file: File | None = Field(default=None, description="the path of a private key, in quotes")
+    agent: Switch = False
+    password_env: str | None = Field(
+        default=None,
+        pattern=r"^[A-Za-z_][A-Za-z0-9_]*$",
+        description='the name of an environment variable, such as "AP_PASSWORD", and not the password',
+    )
+    password_credential: str | None = Field(
+        default=None,
+        pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.-]*$",
+        description='the name of a systemd credential, such as "ap-password", and not the password',
+    )
+    known_hosts: File | None = Field(default=None, description="the path of a known_hosts file, in quotes")
+    host_key: str | None = Field(
+        default=None,
+        pattern=r"^(SHA256:[A-Za-z0-9+/]{43}=?|(ssh|ecdsa)-\S+ [A-Za-z0-9+/]+=*( .*)?)$",
+        description='a fingerprint ("SHA256:...") or a public key ("ssh-ed25519 AAAA...")',
+    )
+    allow_sha1: Switch = False
+
+
+class Ap(Login):
+    kind: Literal["openwrt", "manual", "simulated"] = Field(
+        default="openwrt", description='"openwrt", "manual" or "simulated"'
+    )
+    radio: str | None = Field(
+        default=None, pattern=r"^[A-Za-z0-9_]+$", description='a radio such as "radio0"'
+    )
+    country: Annotated[str, StringConstraints(to_upper=True, pattern=r"^([A-Za-z]{2}|00)$")] | None = Field(
+        default=None, description='two letters, such as "DE"'
+    )
+    lease_s: Whole | None = Field(default=None, ge=10, le=3600, description="whole seconds, from 10 to 3600")
+    height_m: float | None = Field(default=None, description="a number of metres")
+    antenna_gain_dbi: Gain = 0.0
+    cable_loss_db: Loss = 0.0
+    beamwidth_deg: float | None = Field(default=None, gt=0, le=360, description=_BEAMWIDTH)
+
+
+class Traffic(Table):
+    server: Host | None = Field(default=None, description=_HOST)
+    port: Port = 5201
+    start: Literal["running", "ssh", "ap"] = Field(default="running", description='"running", "ssh" or "ap"')
+    ssh: Login | None = Field(default=None, description="a table [traffic.ssh]")
+    duration_s: Whole = Field(default=10, ge=1, le=3600, description="whole seconds, from 1 to 3600")
+    rate_mbps: float = Field(default=1.0, ge=0.01, le=1000, description="Mbit/s, from 0.01 to 1000")
+    datagram_bytes: Whole = Field(
+        default=1470, ge=200, le=1472, description="from 200 to 1472 bytes, so that a datagram is one frame"
+    )
+
+
+class Capture(Table):
+    interface: Interface | None = Field(
+        default=None, description='an interface that `iw dev` lists, such as "wlan0"'
+    )
+    second_adapter: Interface | None = Field(default=None, description="an interface that `iw dev` lists")
+    antenna_gain_dbi: Gain = 0.0
+    cable_loss_db: Loss = 0.0
+    beamwidth_deg: float | None = Field(default=None, gt=0, le=360, description=_BEAMWIDTH)
+
+
+class Sweep(Table):
+    channels: Several[Whole] = Field(default=(36,), description="a list of channel numbers, such as [36, 44]")
+    bandwidths_mhz: Several[Whole] = Field(default=(20, 40, 80), description="a list from 20, 40, 80 and 160")
+    tx_power_dbm: Several[Annotated[Whole, Field(ge=0, le=36)]] = Field(
+        default=(4, 10, 23), description="a list of whole dBm up to 36, such as [4, 10, 23]"
+    )
+    repeats: Whole = Field(default=1, ge=1, le=1000, description="a whole number from 1 to 1000")
+    spots: Several[Label] = Field(
+        default=(CENTRE,), description=f'a list of names, such as ["{CENTRE}", "left"]'
+    )
+    seed: Whole | None = Field(default=None, description="a whole number")
+    retries: Whole = Field(default=2, ge=0, le=10, description="a whole number from 0 to 10")
+
+
+class Daemon(Table):
+    location: Label | None = Field(default=None, description="the name of one of the locations")
+    interval_s: float = Field(default=900.0, ge=0, le=31 * 86400, description="seconds, up to a month")
+    raw_limit_mb: float = Field(default=1000.0, ge=0, description="megabytes, 0 or more")
+    min_free_mb: float = Field(default=200.0, ge=0, description="megabytes, 0 or more")
+
+
+class Simulation(Table):
+    seed: Whole = Field(default=1, ge=0, description="a whole number, 0 or more")
+
+
+Count = Annotated[Whole, Field(ge=0, le=1000)]
+_COUNT = "a whole number, 0 or more"
+
+
+class Location(Table):
+    location: Label = Field(description='a name of up to 100 characters, such as "kitchen"')
+    distance_m: float | None = Field(default=None, gt=0, description="the metres from the AP, above zero")
+    walls: Count | None = Field(default=None, description=_COUNT)
+    floors: Count | None = Field(default=None, description=_COUNT)
+    floor: Whole | None = Field(default=None, description="the number of a floor of the floor plan")
+    height_m: float | None = Field(default=None, description="a number of metres")
+    x_m: float | None = Field(default=None, description="a number of metres")
+    y_m: float | None = Field(default=None, description="a number of metres")
+    note: str | None = Field(default=None, description="text in quotes")
+    wall_types: dict[str, Count] = Field(default_factory=dict, description=_COUNT)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_wall_types(cls, row: Any) -> Any:
+        if not isinstance(row, dict):
+            return row
+        types = {key: count for key, count in row.items() if key.startswith(WALL_TYPE_PREFIX)}
+        return {key: value for key, value in row.items() if key not in types} | {"wall_types": types}
+
+    def to_row(self) -> dict[str, Any]:
+        """What is known of it, under the column names of a table of locations."""
+        return self.model_dump(exclude_none=True, exclude={"wall_types"}) | self.wall_types
+
+
+class CampaignFile(Table):
+    format: Literal[1] = Field(default=1, description="1, or leave it out")
+    survey: str | None = Field(
+        default=None, pattern=r"^[^\x00]+$", description="the path of a folder, in quotes"
+    )
+    floor_plan: File | None = Field(default=None, description="the path of a floor plan, in quotes")
+    ap: Ap = Field(default_factory=Ap, description="a table [ap]")
+    traffic: Traffic = Field(default_factory=Traffic, description="a table [traffic]")
+    capture: Capture = Field(default_factory=Capture, description="a table [capture]")
+    sweep: Sweep = Field(default_factory=Sweep, description="a table [sweep]")
+    daemon: Daemon = Field(default_factory=Daemon, description="a table [daemon]")
+    simulation: Simulation = Field(default_factory=Simulation, description="a table [simulation]")
+    locations: list[Location] = Field(
+        default_factory=list, description="the path of a table in quotes, or a [[locations]] for each"
+    )
