@@ -1,0 +1,5 @@
+"""Captures: their containers, radio headers and 802.11 headers, decoded on arrays."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

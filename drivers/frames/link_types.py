@@ -1,0 +1,32 @@
+"""What to say of a capture that has no radio header that we read."""
+
+from collections.abc import Iterable
+
+from drivers.errors import CaptureFileError
+
+_NAMES = {
+    0: "loopback",
+    1: "Ethernet",
+    101: "raw IP",
+    105: "802.11 without a radio header",
+    113: "Linux cooked capture",
+    119: "802.11 with a Prism header",
+    163: "802.11 with an AVS header",
+    276: "Linux cooked capture v2",
+}
+HOW_TO_CAPTURE = (
+    "Capture in monitor mode: `iw dev wlan0 interface add mon0 type monitor`, `ip link set mon0 up` and "
+    "`tcpdump -i mon0 -w FILE` on Linux, or `tcpdump -I -i en0 -y IEEE802_11_RADIO -w FILE` on macOS."
+)
+
+
+def describe(link_types: Iterable[int]) -> str:
+    named = [f"{code} ({_NAMES[code]})" if code in _NAMES else str(code) for code in sorted(link_types)]
+    return f"link type {', '.join(named[:5])}"
+
+
+def refusal(link_types: Iterable[int]) -> CaptureFileError:
+    return CaptureFileError(
+        f"it has {describe(link_types)}, so its frames have no radiotap or PPI header to give their signal. "
+        + HOW_TO_CAPTURE
+    )

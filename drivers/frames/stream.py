@@ -1,0 +1,80 @@
+"""A capture file as a window that slides over its bytes, unpacked on the way if they are gzip."""
+
+import gzip
+import io
+import zlib
+
+import numpy as np
+
+from drivers.errors import CaptureFileError
+from drivers.frames import limits
+from drivers.frames.records import SLACK, Bytes
+
+_WINDOW_BYTES = 4 * 2**20
+_GZIP = b"\x1f\x8b"
+
+
+class _Counted(io.RawIOBase):
+    """Counts what is read, since a pipe cannot tell."""
+
+    def __init__(self, file: io.BufferedReader) -> None:
+        self._file = file
+        self.count = 0
+
+    def read(self, size: int = -1, /) -> bytes:
+        data = self._file.read(size)
+        self.count += len(data)
+        return data
+
+
+class Window:
+    """`buffer[:size]` holds the file's bytes from `offset` on. It never seeks, so a pipe will do."""
+
+    def __init__(self, file: io.BufferedReader, *, step_bytes: int | None = None) -> None:
+        self._packed = _Counted(file) if file.peek(2)[:2] == _GZIP else None
+        self._file = gzip.GzipFile(fileobj=self._packed, mode="rb") if self._packed else file
+        self._step_bytes = step_bytes or _WINDOW_BYTES
+        self._ended = self._cut_short = False
+        self.buffer: Bytes = np.zeros(SLACK, np.uint8)
+        self.size = self.offset = 0
+        self.slide(0)
+
+    @property
+    def left_over(self) -> bool:
+        """After the last slide: whether the file ended in the middle of something."""
+        return self.size > 0 or self._cut_short
+
+    def head(self, size: int) -> bytes:
+        return self.buffer[: min(size, self.size)].tobytes()
+
+    def slide(self, used: int) -> bool:
+        """Drops the bytes that were used and reads on. False if there was nothing more to read."""
+        kept = self.size - used
+        # A new buffer each time, because the records that were handed out still point into the old one.
+        buffer = np.empty(kept + self._step_bytes + SLACK, np.uint8)
+        buffer[:kept] = self.buffer[used : self.size]
+        self.buffer, self.offset = buffer, self.offset + used
+        self.size = kept + self._fill(buffer.data[kept:-SLACK])
+        buffer[self.size : self.size + SLACK] = 0
+        unpacked = self.offset + self.size
+        if self._packed and unpacked > max(
+            limits.EXPANSION_FREE_BYTES, limits.EXPANSION * self._packed.count
+        ):
+            raise CaptureFileError(
+                f"it unpacks to more than {limits.EXPANSION} times its size, which is over the limit. "
+                "If you trust it, unpack it with gunzip first."
+            )
+        return self.size > kept
+
+    def _fill(self, space: memoryview) -> int:
+        filled = 0
+        try:
+            while filled < len(space) and not self._ended:
+                count = self._file.readinto1(space[filled:])
+                filled += count
+                self._ended = not count
+        except EOFError:
+            self._ended = self._cut_short = True
+        except (gzip.BadGzipFile, zlib.error) as error:
+            raise CaptureFileError(f"its gzip data is damaged ({error}). Copy the file again.") from None
+        return filled
