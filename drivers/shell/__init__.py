@@ -1,0 +1,1 @@
+"""Running commands on another host over SSH, or on this one."""
