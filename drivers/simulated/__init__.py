@@ -1,0 +1,5 @@
+"""A bench with no radio: an invented office, surveyed in virtual time."""
+
+from drivers.simulated.bench import simulated_bench
+
+__all__ = ["simulated_bench"]

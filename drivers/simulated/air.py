@@ -1,0 +1,95 @@
+"""What is on air at each moment, which the simulated AP, traffic and monitor all share."""
+
+import math
+from bisect import bisect_left
+from dataclasses import replace
+
+import numpy as np
+
+from drivers.protocols import Load, Place, RawFrame, TrafficReport
+from drivers.setting import Setting
+from drivers.simulated import wire
+from drivers.simulated.clock import VirtualClock
+from drivers.simulated.link import reported_dbm, sensitivity_dbm, transmit
+from drivers.simulated.office import Run
+
+ORIGINAL_SETTING = Setting(channel=36, bandwidth_mhz=80, tx_power_dbm=23)
+_BEACON_EVERY_S = 0.1024
+_NEIGHBOUR_DBM = -78
+_GIVES_UP_AFTER_S = 3
+
+
+class Traffic:
+    """One flow of datagrams. It is worked out whole when it starts, so polling cannot change it."""
+
+    def __init__(self, run: Run, load: Load, clock: VirtualClock, *, link_up: bool) -> None:
+        self._clock, self._began_s, self._stopped_s = clock, clock.monotonic(), math.inf
+        arrivals = transmit(run, load if link_up else replace(load, duration_s=0))
+        self._after_s: list[float] = arrivals.after_s.tolist()
+        self._time_ns = run.start_s() * 10**9 + np.rint(arrivals.after_s * 1e6).astype(np.int64) * 1000
+        self._headers, self._body = (
+            wire.data_frames(arrivals, run.setting),
+            wire.data_body(load.datagram_bytes),
+        )
+        if link_up:
+            self._lasts_s, self._report = load.duration_s, TrafficReport(load.datagrams, len(self._headers))
+        else:
+            self._lasts_s = _GIVES_UP_AFTER_S
+            self._report = TrafficReport(None, None, "unable to connect to server: No route to host")
+
+    def poll(self) -> TrafficReport | None:
+        return self._report if self._clock.monotonic() - self._began_s >= self._lasts_s else None
+
+    def stop(self) -> None:
+        self._stopped_s = self._clock.monotonic()
+
+    def frames(self, from_s: float, to_s: float) -> list[RawFrame]:
+        first, last = (
+            bisect_left(self._after_s, min(at_s, self._stopped_s) - self._began_s) for at_s in (from_s, to_s)
+        )
+        frames = [header + self._body for header in self._headers[first:last]]
+        return list(map(RawFrame, self._time_ns[first:last].tolist(), frames))
+
+
+class Air:
+    def __init__(self, seed: int, gain_db: float) -> None:
+        self.clock = VirtualClock(0)
+        self._begin(Run(seed, gain_db, Place("beside the AP", distance_m=1), ORIGINAL_SETTING))
+
+    @property
+    def setting(self) -> Setting:
+        return self._run.setting
+
+    @property
+    def link_up(self) -> bool:
+        return self._rssi_dbm >= sensitivity_dbm(self.setting.bandwidth_mhz)
+
+    def move_to(self, place: Place) -> None:
+        self._begin(replace(self._run, place=place))
+
+    def radiate(self, setting: Setting) -> None:
+        self._begin(replace(self._run, setting=setting))
+
+    def send(self, load: Load) -> Traffic:
+        self._traffic = Traffic(self._run, load, self.clock, link_up=self.link_up)
+        return self._traffic
+
+    def frames(self, from_s: float, to_s: float) -> list[RawFrame]:
+        """All that a monitor hears between two readings of the monotonic clock."""
+        first, last = (math.ceil(max(at_s - self._began_s, 0) / _BEACON_EVERY_S) for at_s in (from_s, to_s))
+        heard = [
+            RawFrame(self._began_ns + round(count * _BEACON_EVERY_S * 1e9) + turn * 10**6, beacon)
+            for count in range(first, last)
+            for turn, beacon in enumerate(self._beacons)
+        ]
+        return sorted(heard + self._traffic.frames(from_s, to_s)) if self._traffic else heard
+
+    def _begin(self, run: Run) -> None:
+        self._run, self._rssi_dbm = run, run.mean_rssi_dbm()
+        self._traffic: Traffic | None = None
+        start_s = run.start_s()
+        self.clock.set_time(start_s)
+        self._began_s, self._began_ns = self.clock.monotonic(), start_s * 10**9
+        self._beacons = [wire.beacon(wire.NEIGHBOUR, run.setting, _NEIGHBOUR_DBM)]
+        if self.link_up:
+            self._beacons.append(wire.beacon(wire.BSSID, run.setting, int(reported_dbm(self._rssi_dbm))))
