@@ -4,20 +4,38 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.errors import CaptureFileError
 from drivers.frames.addresses import GROUP_BIT, format_address, parse_address
 from drivers.frames.capture import read_capture
 from drivers.frames.columns import Frames
-from drivers.frames.records import Flags
+from drivers.frames.records import Flags, Integers
 
 _DOMINANT_SHARE, _DOMINANT_LEAD = 0.5, 3  # of all the candidates' frames; times the runner-up's
 _LISTED = 10
 _REMEMBERED = 50_000  # links; beyond this the rarest are forgotten, which bounds the memory
 
 _Pair = tuple[int, int]
+
+
+class Addressed(Protocol):
+    """What a link is chosen by. `Frames` has it, and so may a table that another program decoded."""
+
+    @property
+    def transmitter(self) -> Integers: ...
+    @property
+    def receiver(self) -> Integers: ...
+    @property
+    def to_ap(self) -> Flags: ...
+    @property
+    def good_data(self) -> Flags: ...
+    @property
+    def rssi_dbm(self) -> NDArray[np.floating[Any]]: ...
+    def __len__(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -33,14 +51,23 @@ class Link:
     def __str__(self) -> str:
         return f"{self.bssid} to {self.station}"
 
+    def rows(self, frames: Addressed) -> Flags:
+        """Its good data frames that have an RSSI."""
+        sent: Flags = frames.transmitter == parse_address(self.bssid)
+        received: Flags = frames.receiver == parse_address(self.station)
+        return sent & received & _usable(frames)
+
     def select(self, frames: Frames) -> Frames:
-        ours = (frames.transmitter == parse_address(self.bssid)) & (
-            frames.receiver == parse_address(self.station)
-        )
-        return frames.take(ours & _usable(frames))
+        return frames.take(self.rows(frames))
 
 
 def choose_link(path: Path, bssid: str | None = None, station: str | None = None) -> Link | None:
+    return choose_among(read_capture(path), str(path), bssid, station)
+
+
+def choose_among(
+    batches: Iterable[Addressed], name: str, bssid: str | None = None, station: str | None = None
+) -> Link | None:
     """The link that was named, else the clearly dominant one among those that fit what was named.
 
     None if the capture is empty, or holds nothing of a link that was named in full.
@@ -53,7 +80,7 @@ def choose_link(path: Path, bssid: str | None = None, station: str | None = None
 
     matching, downlinks, others = _Tally(), _Tally(), _Tally()
     total = unmeasured = 0
-    for frames in read_capture(path):
+    for frames in batches:
         usable = _usable(frames)
         downlink = usable & ~frames.to_ap & (frames.receiver & GROUP_BIT == 0)
         # Named in full, any pair will do: that is the way to fit an uplink or a broadcast.
@@ -72,17 +99,17 @@ def choose_link(path: Path, bssid: str | None = None, station: str | None = None
     if not matching.total:
         if named_in_full or not total:
             return None
-        raise CaptureFileError(f"{path}: {_why_none(bssid or station, downlinks, others, unmeasured)}")
+        raise CaptureFileError(f"{name}: {_why_none(bssid or station, downlinks, others, unmeasured)}")
     ranked = matching.counts.most_common(_LISTED)
     (pair, count), runner_up = ranked[0], ranked[1][1] if len(ranked) > 1 else 0
     if count <= _DOMINANT_SHARE * matching.total or count < _DOMINANT_LEAD * runner_up:
-        raise CaptureFileError(f"{path}: no link is clearly dominant. Choose one:{_listing(ranked)}")
+        raise CaptureFileError(f"{name}: no link is clearly dominant. Choose one:{_listing(ranked)}")
     return Link(
         format_address(pair[0]), format_address(pair[1]), count, count / matching.total, runner_up > 0
     )
 
 
-def _usable(frames: Frames) -> Flags:
+def _usable(frames: Addressed) -> Flags:
     return frames.good_data & ~np.isnan(frames.rssi_dbm)
 
 
@@ -91,7 +118,7 @@ class _Tally:
         self.counts: Counter[_Pair] = Counter()
         self.total = 0
 
-    def add(self, frames: Frames, rows: Flags) -> None:
+    def add(self, frames: Addressed, rows: Flags) -> None:
         senders, sender = np.unique(frames.transmitter[rows], return_inverse=True)
         receivers, receiver = np.unique(frames.receiver[rows], return_inverse=True)
         codes, counts = np.unique(sender * len(receivers) + receiver, return_counts=True)
