@@ -13,7 +13,12 @@ from typing import Protocol
 from drivers.errors import EquipmentError
 from drivers.iperf3.process import Ending, run_client
 from drivers.iperf3.results import is_supported, parse_report, parse_version
+from drivers.iperf3.server import RESTART_S
 from drivers.protocols import Load, TrafficReport
+
+_CLOSING_S = 0.5
+_HUNG = "stopped answering"
+_UNREACHABLE = ("timed out", "unreachable", "No route to host", "not known", "name resolution")
 
 
 class Restartable(Protocol):
@@ -26,7 +31,6 @@ class Patience:
     stall_s: float = 4.0
     overrun_s: float = 8.0  # beyond the load's duration, for the exchanges before and after
     retry_s: float = 8.0  # how long a test that does not start is tried again
-    restart_s: float = 10.0
 
 
 class Iperf3Flow:
@@ -58,7 +62,7 @@ class Iperf3:
     def longest_s(self, load: Load) -> float:
         """The longest that a flow can take, retries included."""
         wait = self._patience
-        return wait.retry_s + (wait.restart_s if self._server else 0) + load.duration_s + wait.overrun_s + 2
+        return wait.retry_s + (RESTART_S if self._server else 0) + load.duration_s + wait.overrun_s + 2
 
     @contextmanager
     def flowing(self, load: Load) -> Iterator[Iperf3Flow]:
@@ -96,13 +100,14 @@ class Iperf3:
     def _attempt(self, load: Load, stop: Event) -> tuple[TrafficReport, bool]:
         """The report, and whether the host is out of reach, which no retry or restart would mend."""
         wait = self._patience
+
+        def overdue(age_s: float) -> bool:
+            # Without a link the closing exchange cannot happen, so there is nothing more to wait for.
+            late_s = age_s - load.duration_s
+            return late_s > wait.overrun_s or (late_s > _CLOSING_S and not self._link_up())
+
         try:
-            ending = run_client(
-                self._command(load),
-                deadline_s=load.duration_s + wait.overrun_s,
-                stall_s=wait.stall_s,
-                stop=stop,
-            )
+            ending = run_client(self._command(load), overdue=overdue, stall_s=wait.stall_s, stop=stop)
         except OSError as error:
             raise EquipmentError(f"Could not run {self._program}: {error.strerror}.") from error
         report = parse_report(ending.output, load.datagram_bytes)
@@ -144,10 +149,6 @@ class Iperf3:
         if unreachable:
             return f"{server} cannot be reached ({words}). Check the link, traffic.server and the firewall."
         return f"The test with the iperf3 server at {self._host} port {self._port} failed: {words}."
-
-
-_HUNG = "stopped answering"
-_UNREACHABLE = ("timed out", "unreachable", "No route to host", "not known", "name resolution")
 
 
 def find_client(program: str = "iperf3") -> tuple[str, str]:

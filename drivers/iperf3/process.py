@@ -4,7 +4,7 @@ import os
 import re
 import subprocess
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from select import select
@@ -20,8 +20,10 @@ class Ending(NamedTuple):
     hung: bool
 
 
-def run_client(command: Sequence[str], *, deadline_s: float, stall_s: float, stop: Event) -> Ending:
-    """Runs until the client ends, has slept for `stall_s`, has run for `deadline_s`, or `stop` is set.
+def run_client(
+    command: Sequence[str], *, overdue: Callable[[float], bool], stall_s: float, stop: Event
+) -> Ending:
+    """Runs until the client ends, has slept for `stall_s`, is `overdue` for its age, or `stop` is set.
 
     iperf3's own timeouts leave holes: it waits 30 s for a lost set-up datagram, and for ever for a frozen
     server. With `-J` it prints nothing meanwhile. But during a test it wakes at least once a second to
@@ -38,7 +40,7 @@ def run_client(command: Sequence[str], *, deadline_s: float, stall_s: float, sto
             before, wakings = wakings, _wakings(client.pid)
             if wakings is None or wakings != before:
                 woke = now
-            if now - woke > stall_s or now - started > deadline_s:
+            if now - woke > stall_s or overdue(now - started):
                 break
         # On SIGTERM it prints the intervals so far, and tells the server to stop sending.
         client.terminate()

@@ -13,7 +13,6 @@ from drivers.errors import EquipmentError
 from drivers.iperf3.results import is_supported, parse_version
 from drivers.protocols import Completed, Shell
 
-_MARK = "tmb-survey-iperf3"
 _IDLE_S = 300
 _FIRST_START_S = 30
 RESTART_S = 10
@@ -56,7 +55,8 @@ class RemoteServer:
     def _run(self, action: str, timeout_s: float) -> Completed:
         # On standard input the script needs no quoting, whatever the user's login shell is.
         script = files("drivers.iperf3").joinpath("server.sh").read_text("utf-8")
-        argv = ["sh", "-s", "--", _MARK, action, str(self._port), str(self._idle_s)]
+        mark = f"tmb-survey-iperf3-{self._port}"
+        argv = ["sh", "-s", "--", mark, action, str(self._port), str(self._idle_s)]
         return self._shell.run(argv, stdin=script, timeout_s=timeout_s)
 
     def _require_success(self, done: Completed, action: str) -> None:

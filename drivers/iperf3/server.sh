@@ -1,7 +1,7 @@
 # Starts or stops the survey's iperf3 server: sh -s -- MARK start|stop PORT IDLE_S
 # Any POSIX host will do. OpenWrt has no nohup, timeout, pkill or fractional sleep.
-mark=$1 action=$2 port=$3 idle_s=$4
-folder=/tmp/$mark-$port
+mark=$1 action=$2 port=$3 idle_s=$4 server='' sleeper=''
+folder=/tmp/$mark
 # A login without a terminal has a short PATH, which misses Homebrew and anything built by hand.
 PATH=$PATH:/usr/local/bin:/opt/homebrew/bin
 export LC_ALL=C

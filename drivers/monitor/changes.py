@@ -66,7 +66,7 @@ def undo(netlink: Netlink, phy: int) -> list[str]:
     failures: list[Refused] = []
     interfaces = [interface for interface in netlink.interfaces() if interface.phy == phy]
     # The monitor goes first: some adapters cannot have it up beside the interface that we took down.
-    for interface in sorted(interfaces, key=lambda interface: not _is_ours(interface)):
+    for interface in sorted(interfaces, key=lambda interface: not is_ours(interface)):
         try:
             done.extend(_undo_interface(netlink, interface))
         except Refused as error:
@@ -78,7 +78,7 @@ def undo(netlink: Netlink, phy: int) -> list[str]:
 
 
 def _undo_interface(netlink: Netlink, interface: Interface) -> Iterator[str]:
-    if _is_ours(interface):
+    if is_ours(interface):
         netlink.delete(interface)
         yield f"removed the monitor interface {interface.name}"
         return
@@ -94,7 +94,7 @@ def _undo_interface(netlink: Netlink, interface: Interface) -> Iterator[str]:
         netlink.set_alias(interface, original)
 
 
-def _is_ours(interface: Interface) -> bool:
+def is_ours(interface: Interface) -> bool:
     return interface.mode == "monitor" and interface.name == f"{_MONITOR_PREFIX}{interface.phy}"
 
 

@@ -17,6 +17,15 @@ class Interface:
 
 
 @dataclass(frozen=True)
+class Abilities:
+    """What an adapter can do at 5 GHz, in the country that it believes it is in."""
+
+    monitor: bool
+    frequencies_mhz: frozenset[int]
+    widest_mhz: int
+
+
+@dataclass(frozen=True)
 class Peer:
     """The AP, as a managed interface sees it once the WPA handshake is done."""
 
@@ -41,6 +50,10 @@ class Refused(EquipmentError):
     def __init__(self, message: str, code: int) -> None:
         super().__init__(message)
         self.code = code
+
+
+class NoWifi(EquipmentError):
+    """The kernel has no wireless stack loaded."""
 
 
 def named(interfaces: list[Interface], name: str, key: str) -> Interface:

@@ -5,7 +5,7 @@ import os
 import socket
 import struct
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 from pyroute2 import IW, IPRoute, NetlinkError
@@ -13,7 +13,7 @@ from pyroute2.netlink import NLM_F_ACK, NLM_F_DUMP, NLM_F_REQUEST
 from pyroute2.netlink.nl80211 import NL80211_NAMES, nl80211cmd
 
 from drivers.errors import EquipmentError
-from drivers.monitor.interfaces import Interface, Peer, Refused
+from drivers.monitor.interfaces import Abilities, Interface, Link, NoWifi, Peer, Refused
 from drivers.monitor.privileges import CURE
 
 T = TypeVar("T")
@@ -24,6 +24,8 @@ _IFF_UP = 1
 _MODES = {2: "managed", 6: "monitor"}
 _WIDTH_CODES = {20: 1, 40: 2, 80: 3, 160: 5}
 _WIDTHS_MHZ = {0: 20, 13: 320} | {code: width for width, code in _WIDTH_CODES.items()}
+# The width bits of the HT and VHT capabilities, the latter with those for 160 MHz on fewer streams.
+_HT_40, _VHT_160 = 0x2, 0xC000000C
 
 
 class Netlink:
@@ -40,27 +42,50 @@ class Netlink:
             self._wireless = self._call("open nl80211", IW)
         except Refused as error:
             self._thread.shutdown()
-            raise EquipmentError(
-                f"This machine's kernel offers no Wi-Fi ({error}) Plug in an adapter and load its driver; "
+            raise NoWifi(
+                "This machine's kernel offers no Wi-Fi. Plug in an adapter and load its driver; "
                 "a container or a virtual machine must be given the adapter."
             ) from error
         self._route = self._call("open rtnetlink", IPRoute)
 
     def close(self) -> None:
-        self._thread.submit(self._wireless.close)
-        self._thread.submit(self._route.close)
-        self._thread.shutdown()
+        wait([self._thread.submit(each.close) for each in (self._wireless, self._route)], _DEADLINE_S)
+        self._thread.shutdown(wait=False)
 
     def interfaces(self) -> list[Interface]:
         replies = self._ask("list the Wi-Fi interfaces", "GET_INTERFACE", NLM_F_DUMP)
         # A P2P device is listed too, but is no network interface and has no name.
         return [_interface(reply) for reply in replies if reply.get_attr("NL80211_ATTR_IFNAME")]
 
+    def abilities(self, interface: Interface) -> Abilities:
+        # Unless the answer may be split, the kernel leaves out whatever does not fit one message.
+        parts = self._ask(
+            f"read what {interface.name} can do",
+            "GET_WIPHY",
+            NLM_F_DUMP,
+            WIPHY=interface.phy,
+            SPLIT_WIPHY_DUMP=b"",
+        )
+        return _abilities([part for part in parts if part.get_attr("NL80211_ATTR_WIPHY") == interface.phy])
+
     def peer(self, interface: Interface) -> Peer | None:
         replies = self._ask(
             f"read {interface.name}'s link", "GET_STATION", NLM_F_DUMP, IFINDEX=interface.index
         )
         return next(filter(None, map(_peer, replies)), None)
+
+    def link(self, station: Interface) -> Link | None:
+        peer = self.peer(station)
+        if peer is None:
+            return None
+        return Link(
+            bssid=peer.bssid,
+            frequency_mhz=station.frequency_mhz,
+            bandwidth_mhz=station.bandwidth_mhz,
+            signal_dbm=peer.signal_dbm,
+            address=self._address(station),
+            connected_s=peer.connected_s,
+        )
 
     def add_monitor(self, name: str, beside: Interface) -> None:
         self._call(
@@ -117,7 +142,7 @@ class Netlink:
     def set_alias(self, interface: Interface, alias: str) -> None:
         self._link(interface, "label", "set", ifalias=alias)
 
-    def address(self, interface: Interface) -> str | None:
+    def _address(self, interface: Interface) -> str | None:
         """An address that traffic can be sent to: IPv4 if there is one, and never a link-local IPv6 one."""
         replies = self._call(
             f"read {interface.name}'s address", lambda: list(self._route.get_addr(index=interface.index))
@@ -168,6 +193,28 @@ def _interface(reply: Any) -> Interface:
         frequency_mhz=reply.get_attr("NL80211_ATTR_WIPHY_FREQ"),
         bandwidth_mhz=_WIDTHS_MHZ.get(reply.get_attr("NL80211_ATTR_CHANNEL_WIDTH")),
     )
+
+
+def _abilities(parts: list[Any]) -> Abilities:
+    modes = [mode for part in parts for mode in part.get_attr("NL80211_ATTR_SUPPORTED_IFTYPES") or ()]
+    frequencies_mhz = set()
+    widest_mhz = band_mhz = 20
+    # pyroute2 drops each band's number, but a band's rates and widths come ahead of its channels.
+    for piece in (piece for part in parts for piece in part.get_attr("NL80211_ATTR_WIPHY_BANDS") or ()):
+        if piece.get_attr("NL80211_BAND_ATTR_RATES") is not None:
+            band_mhz = _widest_mhz(piece)
+        for channel in piece.get_attr("NL80211_BAND_ATTR_FREQS") or ():
+            frequency_mhz = channel.get_attr("NL80211_FREQUENCY_ATTR_FREQ")
+            if 5000 < frequency_mhz < 5900 and not channel.get_attr("NL80211_FREQUENCY_ATTR_DISABLED"):
+                frequencies_mhz.add(frequency_mhz)
+                widest_mhz = band_mhz
+    return Abilities("monitor" in modes, frozenset(frequencies_mhz), widest_mhz)
+
+
+def _widest_mhz(band: Any) -> int:
+    if (vht := band.get_attr("NL80211_BAND_ATTR_VHT_CAPA")) is not None:
+        return 160 if vht & _VHT_160 else 80
+    return 40 if (band.get_attr("NL80211_BAND_ATTR_HT_CAPA") or 0) & _HT_40 else 20
 
 
 def _peer(reply: Any) -> Peer | None:

@@ -1,0 +1,72 @@
+"""One run's capture, and whether the monitor can be trusted to have heard it."""
+
+from drivers.monitor import adapters, system
+from drivers.monitor.capture import Capture
+from drivers.monitor.interfaces import Interface
+from drivers.monitor.netlink import Netlink
+from drivers.protocols import RawFrame
+from drivers.setting import Setting
+
+# A few packets may slip in between opening the socket and reading the counter.
+_ENOUGH_TO_HEAR = 10
+
+
+class MonitorListener:
+    def __init__(
+        self, netlink: Netlink, station: Interface, monitor: Interface, setting: Setting, capture: Capture
+    ) -> None:
+        self._netlink = netlink
+        self._station = station
+        self._monitor = monitor
+        self._setting = setting
+        self._capture = capture
+        self._packets_before = system.packets_received(station.name)
+
+    def read(self, wait_s: float) -> list[RawFrame]:
+        return self._capture.read(wait_s)
+
+    def dropped(self) -> int:
+        return self._capture.dropped()
+
+    def fault(self) -> str | None:
+        """A lost link is no fault: the laptop then looks for the AP, and not finding it is the result."""
+        present = {interface.index: interface for interface in self._netlink.interfaces()}
+        for interface in (self._monitor, self._station):
+            if interface.index not in present:
+                return f"{interface.name} has gone: its adapter was unplugged or its driver restarted"
+            if not self._netlink.is_up(interface):
+                return f"{interface.name} is down: check flight mode and `rfkill`"
+        if self._capture.error:
+            return f"the capture on {self._monitor.name} was broken off: {self._capture.error}"
+        return self._off_channel(present[self._station.index], present[self._monitor.index]) or self._deaf()
+
+    def _off_channel(self, station: Interface, monitor: Interface) -> str | None:
+        wanted = self._setting
+        if monitor.phy != station.phy:
+            # The adapter then leaves the channel, and the monitor goes deaf without a word.
+            if others := adapters.in_the_way(self._netlink, monitor):
+                name = others[0].name
+                return f"something brought {name} up on the second adapter: run `nmcli device set {name} managed no`"
+            tuned = (monitor.frequency_mhz, monitor.bandwidth_mhz)
+            if monitor.frequency_mhz and tuned != (wanted.frequency_mhz, wanted.bandwidth_mhz):
+                return (
+                    f"something retuned {monitor.name} to {monitor.frequency_mhz} MHz, "
+                    f"{monitor.bandwidth_mhz} MHz wide"
+                )
+        if station.frequency_mhz not in (None, wanted.frequency_mhz) and self._netlink.peer(station):
+            return (
+                f"{station.name} is connected on {station.frequency_mhz} MHz, "
+                f"not {wanted.frequency_mhz} MHz: "
+                "lock its profile to the AP's BSSID, and turn autoconnect off in the others"
+            )
+        return None
+
+    def _deaf(self) -> str | None:
+        delivered = system.packets_received(self._station.name) - self._packets_before
+        if delivered >= _ENOUGH_TO_HEAR and not self._capture.heard_any():
+            return (
+                f"{self._station.name} received {delivered} packets "
+                f"while {self._monitor.name} heard nothing: "
+                "this adapter cannot monitor here, so name another as capture.second_adapter"
+            )
+        return None
