@@ -1,0 +1,1 @@
+"""Floor plans: their file, the walls that a ray crosses, and routes around corners."""
