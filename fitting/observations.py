@@ -14,11 +14,11 @@ from fitting.errors import FitError
 if TYPE_CHECKING:
     from fitting.floorplan.plan import FloorPlan
 
-GEOMETRY = ("distance_m", "walls", "floors", "height_m", "x_m", "y_m")
+GEOMETRY = ("distance_m", "walls", "floors", "floor", "height_m", "x_m", "y_m")
 WALL_TYPE_PREFIX = "walls_"
 _RUN_TEXT = ("location", "spot", "file")
 _RUN_NUMBERS = (
-    *("channel", "frequency_mhz", "bandwidth_mhz", "tx_power_dbm", "gain_db"),
+    *("channel", "frequency_mhz", "bandwidth_mhz", "tx_power_dbm", "gain_db", "elevation_gain_db"),
     *("time_s", "round", "frames_expected", "frames_dropped"),
 )
 _COUNT_NUMBERS = ("rssi_dbm", "path_loss_db", "mcs", "nss", "frame_bandwidth_mhz")
@@ -28,12 +28,13 @@ _COUNT_NUMBERS = ("rssi_dbm", "path_loss_db", "mcs", "nss", "frame_bandwidth_mhz
 class Observations:
     """Columns that are left out are added as unknown. An unknown number is NaN and unknown text is "".
 
-    locations: `location`, `distance_m`, `walls`, `floors`, `height_m`, `x_m`, `y_m`, and a
-        `walls_<material>` for each type of wall that was counted.
+    locations: `location`, `distance_m`, `walls`, `floors` (crossed), `floor` (the floor plan's number),
+        `height_m`, `x_m`, `y_m`, and a `walls_<material>` for each type of wall that was counted.
     runs: heard and silent runs, never failed ones. Row i is run i. `location`, `spot`, `file`, `channel`,
         `frequency_mhz`, `bandwidth_mhz` (as configured), `tx_power_dbm`, `gain_db` (antenna gains less cable
-        losses), `time_s` (start, Unix time), `round`, `frames_expected`, `frames_dropped`. `packets`,
-        `silent`, `rssi_dbm` and `path_loss_db` (means) are worked out from the counts.
+        losses), `elevation_gain_db` (the part of it that the antennas' patterns give), `time_s` (start, Unix
+        time), `round`, `frames_expected`, `frames_dropped`. `packets`, `silent`,
+        `rssi_dbm` and `path_loss_db` (means) are worked out from the counts.
     counts: `run`, `rssi_dbm` or `path_loss_db` (each gives the other), `phy`, `mcs`, `nss`,
         `frame_bandwidth_mhz` (as sent) and `packets`. Every row has a signal; a silent run has no row.
     timeline: where it was asked for, `run`, `second` (from the run's first frame), `rssi_dbm` (the mean in
@@ -70,7 +71,7 @@ class Observations:
                 locations[list(wall_types)].sum(axis=1, min_count=1)
             )
 
-        runs["gain_db"] = runs["gain_db"].fillna(0.0)
+        runs = runs.fillna({"gain_db": 0.0, "elevation_gain_db": 0.0})
         run, packets = counts["run"].to_numpy(), counts["packets"].to_numpy()
         radiated_dbm = (runs["tx_power_dbm"] + runs["gain_db"]).to_numpy()[run]
         counts["path_loss_db"] = counts["path_loss_db"].fillna(radiated_dbm - counts["rssi_dbm"])
@@ -83,6 +84,12 @@ class Observations:
 
         for name, table in (("locations", locations), ("runs", runs), ("counts", counts)):
             object.__setattr__(self, name, table)
+
+
+def geometry_columns(table: pd.DataFrame) -> list[str]:
+    """Those of the table's columns that say where a location is."""
+    wall_types = sorted(name for name in table.columns if name.startswith(WALL_TYPE_PREFIX))
+    return [*(name for name in GEOMETRY if name in table), *wall_types]
 
 
 def _completed(table: pd.DataFrame, text: tuple[str, ...], numbers: tuple[str, ...]) -> pd.DataFrame:

@@ -18,11 +18,15 @@ Sources = Annotated[
 ]
 Locations = Annotated[
     Path | None,
-    typer.Option("--locations", metavar="FILE", help="A table of the locations' distances, walls or x and y."),
+    typer.Option(
+        "--locations", metavar="FILE", help="A table of the locations' distances, walls or x and y."
+    ),
 ]
 FloorPlan = Annotated[
     Path | None,
-    typer.Option("--floor-plan", metavar="FILE", help="A floor plan: distances and walls follow from x and y."),
+    typer.Option(
+        "--floor-plan", metavar="FILE", help="A floor plan: distances and walls follow from x and y."
+    ),
 ]
 Bandwidth = Annotated[
     int | None, typer.Option("--bandwidth", metavar="MHZ", help="The bandwidth, where the input gives none.")
@@ -42,7 +46,19 @@ Bssid = Annotated[
     str | None, typer.Option("--bssid", metavar="MAC", help="The AP of the link to keep from captures.")
 ]
 Station = Annotated[
-    str | None, typer.Option("--station", metavar="MAC", help="The station of the link to keep from captures.")
+    str | None,
+    typer.Option("--station", metavar="MAC", help="The station of the link to keep from captures."),
+]
+Beamwidth = Annotated[
+    list[float] | None,
+    typer.Option(
+        "--beamwidth",
+        metavar="DEG",
+        help="An antenna's vertical beamwidth, to correct for its pattern. Once for the AP, again for the laptop.",
+    ),
+]
+ApHeight = Annotated[
+    float | None, typer.Option("--ap-height", metavar="M", help="The AP's height, for --beamwidth.")
 ]
 Redecode = Annotated[
     bool, typer.Option("--redecode", help="Decode a survey's raw captures again, in place of its frames.")

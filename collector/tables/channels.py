@@ -28,4 +28,6 @@ def check_channels(table: pd.DataFrame, path: Path | str) -> None:
         wrong = table[apart & ~((stated == 5000) & (table["channel"] > 14))]
         if len(wrong):
             channel, mhz = wrong["channel"].iloc[0], wrong["frequency_mhz"].iloc[0]
-            raise row_error(path, list(wrong.index), f"channel {channel:g} is not at {mhz:g} MHz. Correct one.")
+            raise row_error(
+                path, list(wrong.index), f"channel {channel:g} is not at {mhz:g} MHz. Correct one."
+            )

@@ -43,7 +43,9 @@ _COUNT: dict[str, Conversion] = dict.fromkeys(("count", "n", "no", "number", "in
 _TIME: dict[str, Conversion] = {"s": float, "ms": _times(1e-3), "min": _times(60), "h": _times(3600)}
 
 # Every unit that says what a header measures, with some that nothing here converts.
-UNITS = frozenset({*_LENGTH, *_FREQUENCY, *_LEVEL, *_TIME, "dbi", "%", "percent", "px", "mi", "miles", "mbps"})
+UNITS = frozenset(
+    {*_LENGTH, *_FREQUENCY, *_LEVEL, *_TIME, "dbi", "%", "percent", "px", "mi", "miles", "mbps"}
+)
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ COLUMNS = {
     "location": Column(("location", "locationname", "locationid")),
     "spot": Column(("spot",)),
     "phy": Column(("phy",)),
+    "bssid": Column(("bssid",)),
+    "station": Column(("station",)),
     "distance_m": Column(
         ("distance", "dist", "distancetoap", "distancetotheap", "distancefromap"),
         _LENGTH,
@@ -89,6 +93,7 @@ COLUMNS = {
         _whole(0, 200),
         "Give the whole number of floors crossed, up or down: 0 on the AP's floor.",
     ),
+    "floor": Column(("floor",), _COUNT, _whole(-200, 200), "Give the floor's number, as in the floor plan."),
     "height_m": _coordinate("height"),
     "x_m": _coordinate("x"),
     "y_m": _coordinate("y"),

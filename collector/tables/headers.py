@@ -56,6 +56,10 @@ def recognise(text: str, mapping: Mapping[str, str]) -> Header | None:
     return _with_trailing_unit(text, words) or _wall_type(text, words, bracket)
 
 
+def is_mapped(header: Header, mapping: Mapping[str, str]) -> bool:
+    return header.name in mapping and _folded(mapping[header.name]) == _folded(header.text)
+
+
 def _folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
@@ -102,8 +106,7 @@ def match_headers(
 
 def _best(rivals: dict[int, Header], mapping: Mapping[str, str], where: str) -> tuple[int, Header]:
     def rank(header: Header) -> tuple[bool, bool, bool]:
-        named = header.name in mapping and _folded(mapping[header.name]) == _folded(header.text)
-        return named, _folded(header.text) == header.name, header.convertible
+        return is_mapped(header, mapping), _folded(header.text) == header.name, header.convertible
 
     top = max(map(rank, rivals.values()))
     (position, header), *tied = (item for item in rivals.items() if rank(item[1]) == top)

@@ -24,7 +24,9 @@ def read_locations(
     if names.duplicated().any():
         name = names[names.duplicated()].iloc[0]
         first, *again = table.index[names == name]
-        raise row_error(path, again, f"location {quoted(name)} is in row {first} already. Keep one row for it.")
+        raise row_error(
+            path, again, f"location {quoted(name)} is in row {first} already. Keep one row for it."
+        )
     check_coordinates(table, path)
     return table[["location", *geometry_columns(table)]]
 
@@ -39,12 +41,18 @@ def read_points(
     check_channels(table, path)
     if "channel" in table:
         implied = pd.Series(frequencies_mhz(table["channel"].to_numpy()), table.index)
-        table["frequency_mhz"] = table["frequency_mhz"].fillna(implied) if "frequency_mhz" in table else implied
+        table["frequency_mhz"] = (
+            table["frequency_mhz"].fillna(implied) if "frequency_mhz" in table else implied
+        )
     return table
 
 
 def check_coordinates(table: pd.DataFrame, path: Path | str) -> None:
     if ("x_m" in table) != ("y_m" in table):
-        raise InputError(f"{path} has only one of the columns x_m and y_m. Add the other, or rename this one.")
+        raise InputError(
+            f"{path} has only one of the columns x_m and y_m. Add the other, or rename this one."
+        )
     if "x_m" in table and (half := table["x_m"].isna() != table["y_m"].isna()).any():
-        raise row_error(path, list(table.index[half]), "only one of x_m and y_m is given. Give both or neither.")
+        raise row_error(
+            path, list(table.index[half]), "only one of x_m and y_m is given. Give both or neither."
+        )

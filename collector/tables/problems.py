@@ -15,8 +15,12 @@ def python_warning(message: str) -> None:
 
 def row_error(name: object, rows: Sequence[int], problem: str) -> InputError:
     """The problem is that of the first row. The others are listed, so that one edit mends them all."""
-    others = f" See also row{'s' * (len(rows) > 2)} {listed(rows[1:])}." if len(rows) > 1 else ""
+    others = f" See also {rows_named(rows[1:])}." if len(rows) > 1 else ""
     return InputError(f"{name}, row {rows[0]}: {problem}{others}")
+
+
+def rows_named(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
 
 
 def listed(items: Sequence[object], most: int = 5) -> str:

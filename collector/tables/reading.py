@@ -12,9 +12,9 @@ import pandas as pd
 from collector.errors import InputError
 from collector.tables.columns import UNITS, column
 from collector.tables.grid import Grid, Row, read_grid
-from collector.tables.headers import Header, check_mapping, match_headers
+from collector.tables.headers import Header, check_mapping, is_mapped, match_headers
 from collector.tables.numbers import Notation, Unreadable, parse_number
-from collector.tables.problems import Warn, listed, python_warning, quoted, row_error
+from collector.tables.problems import Warn, listed, python_warning, quoted, row_error, rows_named
 from collector.tables.writing import revived
 
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
@@ -25,7 +25,8 @@ def read_table(
 ) -> pd.DataFrame:
     """The known columns of a CSV or `.xlsx` file. An empty number is NaN, and empty text is "".
 
-    `columns` maps our names to foreign headers. `attrs["headers"]` holds all of the file's own.
+    `columns` maps our names to foreign headers. `attrs["headers"]` holds all of the file's own, and
+    `attrs["mapped"]` the names for which `columns` found one.
     """
     path, mapping = Path(path), columns or {}
     check_mapping(mapping)
@@ -34,12 +35,16 @@ def read_table(
     first = list(islice(grid.body, 1))
     if first and _holds_units(first[0][1]):
         units = dict(enumerate(first.pop()[1]))
-        titles = [f"{title} ({units[i].strip('()[]')})" if units.get(i) else title for i, title in enumerate(titles)]
+        titles = [
+            f"{title} ({units[i].strip('()[]')})" if units.get(i) else title for i, title in enumerate(titles)
+        ]
     headers = match_headers(titles, mapping, f"{path}, row {number}", warn)
     rows, cells = _cells(grid, first, headers, path, warn)
 
     distinct = {position: pd.factorize(np.array(cells[position], object)) for position in headers}
-    numeric = (distinct[position][1] for position, header in headers.items() if not column(header.name).is_text)
+    numeric = (
+        distinct[position][1] for position, header in headers.items() if not column(header.name).is_text
+    )
     notation = Notation.of(chain.from_iterable(numeric), grid.delimiter)
     table = pd.DataFrame(index=pd.Index(rows, dtype=np.int64, name="row"))
     for position, header in headers.items():
@@ -55,6 +60,7 @@ def read_table(
         else:
             table[header.name] = _numbers(codes, list(texts), header, notation, table.index, path)
     table.attrs["headers"] = tuple(title for title in titles if title)
+    table.attrs["mapped"] = {header.name for header in headers.values() if is_mapped(header, mapping)}
     return table
 
 
@@ -95,15 +101,19 @@ def _cells(
             "separator; with decimal commas, separate the cells by semicolons.",
         )
     if short and grid.delimiter:
-        warn(f"{path}, row {listed(short)}: fewer cells than the header has. The last ones are taken as empty.")
+        warn(
+            f"{path}, {rows_named(short)}: fewer cells than the header has. The last ones are taken as empty."
+        )
     if summaries:
-        warn(f"{path}, row {listed(summaries)}: a total or an average of other rows is left out.")
+        warn(f"{path}, {rows_named(summaries)}: a total or an average of other rows is left out.")
     return rows, cells
 
 
 def _is_comment(row: list[str]) -> bool:
     """`#7` and `# 7` are names of locations."""
-    return row[0].startswith("#") and bool(re.match(r"#+ +[^\d\s]", row[0]) or (row[1:] == [] and row[0] == "#"))
+    return row[0].startswith("#") and bool(
+        re.match(r"#+ +[^\d\s]", row[0]) or (row[1:] == [] and row[0] == "#")
+    )
 
 
 def _numbers(
@@ -120,13 +130,15 @@ def _numbers(
     return values[codes]
 
 
-def require(table: pd.DataFrame, names: tuple[str, ...], path: Path | str, purpose: str) -> None:
+def require(
+    table: pd.DataFrame, names: tuple[str, ...], path: Path | str, purpose: str, hint: str = ""
+) -> None:
     """The table must have rows, and one of those columns."""
     if not any(name in table for name in names):
         raise InputError(
             f"{path}: {purpose} needs the column {' or '.join(names)}, but its headers are "
             f"{listed([quoted(title) for title in table.attrs['headers']], 12)}. "
-            f"Rename one, or say which it is with --column {names[0]}=HEADER."
+            f"Rename one, or say which it is with --column {names[0]}=HEADER. {hint}".rstrip()
         )
     if not len(table):
         raise InputError(f"{path} has a header and no rows. Add them.")

@@ -35,7 +35,9 @@ def write_csv(table: pd.DataFrame, target: Path | TextIO, *, header: bool = True
     safe = table.rename(columns=lambda name: inert(str(name)))
     splits = False
     for name in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = safe[name].astype(object).map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
+        safe[name] = (
+            safe[name].astype(object).map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
+        )
         splits |= any(re.search("[;\t\r]", str(cell)) for cell in safe[name].unique())
     # A spreadsheet that splits at semicolons would find a formula in `a;=1+1` unless it is quoted.
     quoting = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL

@@ -1,0 +1,5 @@
+"""Whatever people have collected, recognised by its content and turned into observations."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,102 @@
+"""Where the locations are: what the sources say, then the table of locations, then the floor plan."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from collector.errors import InputError
+from collector.tables.problems import Warn, listed, quoted
+from fitting.observations import WALL_TYPE_PREFIX, geometry_columns
+
+if TYPE_CHECKING:
+    from fitting.floorplan.plan import FloorPlan
+
+_POSITION = ["x_m", "y_m"]
+
+
+def as_written(locations: pd.DataFrame, plan: FloorPlan | None) -> pd.DataFrame:
+    """A survey's locations without what was worked out from coordinates, so that it is worked out afresh."""
+    if plan is None:
+        derived = pd.DataFrame({"distance_m": np.hypot(locations["x_m"], locations["y_m"])})
+    else:
+        given = [name for name in ("height_m", "floor", *_POSITION) if name in locations]
+        derived = plan.locate(locations[given]).drop(columns=given)
+    names = [name for name in derived.columns if name in locations]
+    written = locations.assign(**{n: locations[n].mask(np.isclose(locations[n], derived[n])) for n in names})
+    return written.drop(columns=[name for name in names if written[name].isna().all()])
+
+
+def with_table(locations: pd.DataFrame, table: pd.DataFrame, path: Path, warn: Warn) -> pd.DataFrame:
+    """The table's values win, so that it can correct a survey."""
+    columns = geometry_columns(table)
+    rows = _matching_rows(locations["location"], table["location"])
+    given = table[columns].reindex(rows).set_axis(locations.index)
+    own = locations.reindex(columns=list(dict.fromkeys([*geometry_columns(locations), *columns]))).astype(
+        float
+    )
+    changed = given.notna() & own[columns].notna() & ~np.isclose(given, own[columns])
+    if (moved := changed.any(axis=1)).any():
+        first = moved.idxmax()
+        name = changed.loc[first].idxmax()
+        warn(
+            f"{path}, row {rows[first]:g}: {name} {given[name][first]:g} replaces the {own[name][first]:g} that "
+            f"the source gives for location {listed([quoted(n) for n in locations['location'][moved]][:1])}"
+            + (f", and {moved.sum() - 1} more locations change." if moved.sum() > 1 else ".")
+        )
+    # A total and its parts must not come from different counts.
+    walls = [name for name in own.columns if name == "walls" or name.startswith(WALL_TYPE_PREFIX)]
+    typed = given.filter(regex=f"^{WALL_TYPE_PREFIX}").notna().any(axis=1)
+    own.loc[typed | changed.get("walls", False), walls] = np.nan
+    return locations[["location"]].join(
+        own.assign(**{name: given[name].fillna(own[name]) for name in columns})
+    )
+
+
+def _matching_rows(wanted: pd.Series[str], names: pd.Series[str]) -> pd.Series[float]:
+    """`Pos07` finds `7`, unless another name on either side could be meant."""
+    exact = dict(zip(names, names.index, strict=True))
+    loose = {_key(name): row for name, row in exact.items()}
+    ours, theirs = Counter(map(_key, wanted)), Counter(map(_key, names))
+
+    def row(name: str) -> float:
+        key = _key(name)
+        return float(exact.get(name, loose[key] if ours[key] == theirs[key] == 1 else np.nan))
+
+    return wanted.map(row).astype(float)
+
+
+def _key(name: str) -> str:
+    bare = re.sub(r"^(position|pos|location|loc|#)[-_ ]?(?=.)", "", name.casefold())
+    return re.sub(r"^0*([0-9]+?)(\.0+)?$", r"\1", bare)
+
+
+def on_plan(locations: pd.DataFrame, plan: FloorPlan, warn: Warn) -> pd.DataFrame:
+    if locations.reindex(columns=_POSITION).isna().all(axis=None):
+        warn("No location has x_m and y_m, so none can be placed on the floor plan.")
+    for disagreement in plan.disagreements(locations):
+        warn(disagreement)
+    return plan.locate(locations)
+
+
+def check_placed(locations: pd.DataFrame, runs: pd.DataFrame, table: Path | None) -> None:
+    """Where there is geometry at all, every measured location needs a distance."""
+    known = locations.reindex(columns=["distance_m", *_POSITION]).astype(float)
+    distance_m = known["distance_m"].fillna(np.hypot(known["x_m"], known["y_m"]))
+    if table is None and distance_m.isna().all():
+        return
+    where = f"to {table}" if table else "to the source, or in a table given with --locations"
+    for wrong, problem in (
+        (distance_m.isna(), f"has no distance_m, or x_m and y_m. Add them {where}."),
+        (distance_m <= 0, "has the AP's own x_m and y_m, so its distance is zero. Give its distance_m."),
+    ):
+        first = runs[runs["location"].isin(locations["location"][wrong])].drop_duplicates("location")
+        if len(first):
+            name, *others = map(quoted, first["location"])
+            also = f" The same holds for {listed(others)}." if others else ""
+            raise InputError(f"{first['origin'].iloc[0]}: location {name} {problem}{also}")

@@ -1,0 +1,141 @@
+"""Which file holds which run: by the names in a folder, or by a table of runs."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from collector.errors import InputError
+from collector.sources.names import Said, names_a_run, read_name
+from collector.sources.places import named_places
+from collector.sources.recognition import Kind, kind_of
+from collector.tables.problems import Warn, listed, quoted, row_error
+from fitting.observations import geometry_columns
+
+RUN_COLUMNS = ("location", "spot", "channel", "frequency_mhz", "bandwidth_mhz", "tx_power_dbm", "gain_db")
+MAX_FILES = 100_000
+_RUN_KINDS = (Kind.CAPTURE, Kind.EXPORT, Kind.EMPTY)
+_NEVER_RUNS = ("thumbs.db", "desktop.ini", "__macosx")
+
+
+@dataclass(frozen=True)
+class RunFile:
+    path: Path
+    kind: Kind
+    said: Said  # those of RUN_COLUMNS that are known; always the location
+    origin: str
+    bssid: str = ""
+    station: str = ""
+
+
+def lone_file(path: Path, kind: Kind, warn: Warn) -> RunFile:
+    stem = Path(path.name.removesuffix(".gz")).stem
+    return RunFile(path, kind, {"location": stem, **read_name(path, warn)}, str(path))
+
+
+def in_folder(folder: Path, warn: Warn) -> list[RunFile]:
+    files, others = [], []
+    for path in _walk(folder):
+        kind = kind_of(path)
+        has_frames = kind in (Kind.CAPTURE, Kind.EXPORT)
+        if (kind in _RUN_KINDS and names_a_run(path)) or (has_frames and names_a_run(path.parent)):
+            files.append(lone_file(path, kind, warn))
+        elif has_frames:
+            others.append(f"{path.relative_to(folder)} (its name gives no location or setting)")
+        elif names_a_run(path):
+            others.append(f"{path.relative_to(folder)} (neither a capture nor a tshark export)")
+    if not files:
+        raise InputError(
+            f"{folder} is no survey, and holds no capture or tshark export with a name like 20Mhz10dBmpos7"
+            f"{f': it has {listed(others, 3)}' if others else ''}. List the files in a table of runs, with "
+            "the columns file, location, bandwidth_mhz and tx_power_dbm; give a table by its own name."
+        )
+    if others:
+        warn(f"{folder}: not read: {listed(others)}. Rename or mend each, or list it in a table of runs.")
+    return files
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise error
+
+    seen, count = set(), 0
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        if (real := os.path.realpath(parent)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = _in_order(folders)
+        if (count := count + len(names)) > MAX_FILES:
+            raise InputError(
+                f"{folder} holds more than the limit of {MAX_FILES:,} files. Give a folder in it."
+            )
+        paths = (Path(parent, name) for name in _in_order(names))
+        yield from (path for path in paths if path.is_file() or names_a_run(path))
+
+
+def _in_order(names: list[str]) -> list[str]:
+    """Pos2 before Pos10, and without what an operating system or an editor leaves behind."""
+    kept = (name for name in names if not (name[0] == "." or name[-1] == "~" or name.lower() in _NEVER_RUNS))
+    return sorted(kept, key=lambda name: (len(name), name))
+
+
+def is_table_of_runs(table: pd.DataFrame, path: Path) -> bool:
+    """A table of measurements may say which file each came from, as the CSV of `frames` does."""
+    if "file" not in table:
+        return False
+    if "rssi_dbm" not in table and "path_loss_db" not in table:
+        return True
+    names = table["file"]
+    return bool(
+        names.is_unique and "frame" not in table.attrs["headers"] and any(_found(path, n) for n in names)
+    )
+
+
+def in_table(table: pd.DataFrame, path: Path) -> tuple[list[RunFile], pd.DataFrame]:
+    """The runs, and the locations with whatever geometry the table gives."""
+    paths = {row: _found(path, name) for row, name in zip(table.index, table["file"], strict=True)}
+    if lost := [row for row, found in paths.items() if found is None]:
+        name = str(table["file"][lost[0]])
+        problem = f"there is no file {quoted(name)}" if name else "no file is named"
+        raise row_error(
+            path, lost, f"{problem}. Give its path from the table's folder; a silent run is an empty file."
+        )
+    files = [_listed_file(found, path, row) for row, found in paths.items() if found]
+    if "location" not in table and not geometry_columns(table):
+        table = table.assign(location=[str(file.said["location"]) for file in files])
+    names, locations = named_places(table, path)
+    rows = table.assign(location=names).to_dict("records")
+    return [_as_listed(file, row) for file, row in zip(files, rows, strict=True)], locations
+
+
+def _found(table: Path, name: str) -> Path | None:
+    for spelling in (name, name.replace("\\", "/")):
+        if name and os.path.isfile(table.parent / spelling):  # noqa: PTH113  (a name too long is no error)
+            return table.parent / spelling
+    return None
+
+
+def _listed_file(path: Path, table: Path, row: int) -> RunFile:
+    kind = kind_of(path)
+    if kind not in _RUN_KINDS:
+        raise row_error(
+            table,
+            [row],
+            f"{path} is neither a capture nor a tshark export. Export it with `tshark -T fields -E header=y`; "
+            "or, if it is a table of measurements, give it as a source of its own.",
+        )
+    # The table is there to say what names do not, so an odd name is not worth a warning.
+    return RunFile(path, kind, lone_file(path, kind, lambda message: None).said, f"{table}, row {row}")
+
+
+def _as_listed(file: RunFile, row: dict[Any, Any]) -> RunFile:
+    given = {name: row[name] for name in RUN_COLUMNS if name in row and not pd.isna(row[name])}
+    tuning = {"channel", "frequency_mhz"}
+    named = {name: value for name, value in file.said.items() if not (name in tuning and tuning & set(given))}
+    return RunFile(
+        file.path, file.kind, named | given, file.origin, row.get("bssid", ""), row.get("station", "")
+    )

@@ -1,0 +1,78 @@
+"""Which field is in which column of `tshark -T fields` text."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+PAPER_ORDER = (
+    *("frame.time_epoch", "wlan_radio.duration", "wlan_radio.preamble", "wlan.duration"),
+    *("wlan_radio.11ac.short_gi", "wlan_radio.11ac.nss", "wlan_radio.11ac.stbc", "wlan_radio.11ac.nsts"),
+    *("wlan_radio.signal_dbm", "wlan_radio.a_mpdu_aggregate_id", "wlan_radio.11ac.mcs"),
+    *("wlan_radio.11ac.bandwidth", "frame.len", "udp.length", "wlan_radio.data_rate"),
+)
+# What `frames` writes for one capture. With a location, its rows are a table of measurements instead.
+_OUR_FRAMES = {"frame", "rssi_dbm", "transmitter", "receiver"}
+_PLACED = {"location", "distance_m", "x_m"}
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_WITHIN_LINES = 20
+_FIELD = re.compile(r"(frame|wlan|wlan_radio|radiotap|ppi)\.[\w.-]+")
+_EPOCH = re.compile(r"[0-9]{1,11}([.,][0-9]+)?")
+_SIGNAL = re.compile(r"([-\u2212]?[0-9]+([.,][-0-9,]+)?)?")
+_ANY_FIELD = re.compile(r"([-\u2212]?[0-9.,]+|true|false)?", re.IGNORECASE)
+# tshark writes these to standard error, which `2>&1` mixes in.
+CHATTER = re.compile(r"Running as user |Capturing on |tshark: |[0-9]+ packets? (captured|dropped)| \*\* \(|#")
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    fields: tuple[str, ...]
+    lines_above: int  # of the first frame
+    has_header: bool
+
+
+def find_layout(head: str) -> Layout | None:
+    """From the beginning of a text; None if that is no export."""
+    lines = head.split("\n", _WITHIN_LINES)[:_WITHIN_LINES]
+    for number, line in enumerate(lines):
+        for delimiter in _DELIMITERS:
+            cells = tuple(cell.lower() for cell in split(line, delimiter))
+            if _is_header(cells):
+                return Layout(delimiter, cells, number + 1, True)
+            # A table may have fifteen numbers in a row too, but it has a header above them.
+            if _is_paper_row(cells) and not any(_may_be_header(above, delimiter) for above in lines[:number]):
+                return Layout(delimiter, PAPER_ORDER, number, False)
+    if any(map(CHATTER.match, lines)) and all(not line or CHATTER.match(line) for line in head.split("\n")):
+        return Layout("\t", PAPER_ORDER, 0, False)
+    return None
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter)) if '"' in line else line.split(delimiter)
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in cells]
+
+
+def _is_header(cells: tuple[str, ...]) -> bool:
+    if _PLACED & set(cells) or "file" in cells:
+        return False
+    named = [cell for cell in cells if cell]
+    dotted = all("." in cell and not re.search(r"[\s,;|]", cell) for cell in named)
+    return set(cells) >= _OUR_FRAMES or (dotted and any(map(_FIELD.fullmatch, named)))
+
+
+def _is_paper_row(cells: tuple[str, ...]) -> bool:
+    return (
+        len(cells) >= len(PAPER_ORDER)
+        and bool(_EPOCH.fullmatch(cells[0]))
+        and bool(_SIGNAL.fullmatch(cells[PAPER_ORDER.index("wlan_radio.signal_dbm")]))
+        and all(map(_ANY_FIELD.fullmatch, cells))
+    )
+
+
+def _may_be_header(line: str, delimiter: str) -> bool:
+    cells = split(line, delimiter)
+    return sum(cell[:1].isalpha() for cell in cells) > 2 and not CHATTER.match(line)
