@@ -109,6 +109,11 @@ def compare(models: Iterable[Model], training: Training) -> Comparison:
     return Comparison({name: replace(fits[name], tied_with_best=name in tied) for name in ranked}, skipped)
 
 
+def held_out_loss_db(model: Model, training: Training) -> Floats:
+    """Each run's loss from a fit that left its location out; NaN where there is none."""
+    return np.asarray(_cross_predict(model, len(training.runs), _folds(training), [()])[0])
+
+
 @dataclass(frozen=True)
 class _Fold:
     kept: Training

@@ -36,6 +36,7 @@ class _Document(BaseModel):
     smoothed_rates: dict[str, Any] | None = None
     floor_plan: dict[str, Any] | None = None
     simulated: bool = False
+    breakpoint_m: float | None = None
 
 
 def parse(document: object) -> Fit:
@@ -83,6 +84,7 @@ def _assembled(document: _Document) -> Fit:
         rates=SmoothedRates.from_json(document.smoothed_rates) if document.smoothed_rates else None,
         floor_plan=plan,
         simulated=document.simulated,
+        breakpoint_m=document.breakpoint_m,
     )
 
 

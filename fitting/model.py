@@ -40,6 +40,9 @@ class Model:
     optional: tuple[Input, ...] = ()
     # The standard deviation of a new run's mean about `loss_db`, for a model that knows it point by point.
     sigma_db: Callable[[Estimate, Points], Floats] | None = None
+    # The parameters under many resamples at once, given how often each location is drawn: a row for each.
+    # Without it, intervals come from running the estimator on every resample.
+    resampler: Callable[[Training, Floats], Mapping[str, Floats]] | None = None
     # Statistics of the final fit, as JSON values.
     statistics: Callable[[Estimate, Training], Mapping[str, Any]] | None = None
 

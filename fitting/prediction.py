@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from fitting.extrapolation import extrapolations
+from fitting.gaussian import Z_90
 from fitting.point_table import completed
 from fitting.points import Points
-from fitting.predictor import DEFAULT_MODEL, Z_90, Predictor
+from fitting.predictor import DEFAULT_MODEL, Predictor
 from fitting.rates.forecast import Forecast, Rate, looked_up, smoothed
 from fitting.result import Fit
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from fitting.choice import preference
 from fitting.comparison import allowed, loss_at
 from fitting.errors import FitError
+from fitting.gaussian import Z_90, student_90
 from fitting.model import Estimate, Model
 from fitting.models import model_named
 from fitting.points import Floats, Input, Points
@@ -16,7 +17,6 @@ from fitting.rates.table import RateCounts
 from fitting.result import Fit
 
 DEFAULT_MODEL = "tmb"
-Z_90 = 1.6448536269514722
 _CURES = {
     Input.WALLS: "the number of walls: give --walls, or a `walls` column",
     Input.WALL_TYPES: "walls by type: give --wall MATERIAL=COUNT, or columns such as `walls_concrete`",
@@ -88,10 +88,8 @@ class Predictor:
         if error_db is None:
             return np.nan
         # The error is itself measured on few locations. Student's t widens the 90 % interval to match.
-        from scipy.special import stdtrit
-
         locations = self.fit.extent.heard_locations
-        return error_db * (float(stdtrit(locations, 0.95)) / Z_90 if locations else 1.0)
+        return error_db * (student_90(locations) / Z_90 if locations else 1.0)
 
     def _why_not(self, point: Points) -> str:
         if self.model is None:

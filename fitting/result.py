@@ -50,6 +50,7 @@ class Fit:
     rates: SmoothedRates | None = None
     floor_plan: FloorPlan | None = None
     simulated: bool = False
+    breakpoint_m: float | None = None  # where the user said that the slope changes
 
     @property
     def best(self) -> str | None:
@@ -68,6 +69,7 @@ class Fit:
             "skipped": dict(self.skipped),
             "mcs_table": [asdict(cell) for cell in self.mcs_table],
             "warnings": list(self.warnings),
+            "breakpoint_m": self.breakpoint_m,
             "extent": asdict(self.extent),
             "rate_counts": {
                 "phy": self.rate_counts.phy,

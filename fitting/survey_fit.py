@@ -60,6 +60,7 @@ def fit(
         rates=SmoothedRates.fit(observations),
         floor_plan=observations.floor_plan,
         simulated=observations.simulated,
+        breakpoint_m=breakpoint_m,
     )
 
 
@@ -106,9 +107,10 @@ def _warnings(
 def _extent(observations: Observations, training: Training) -> Extent:
     runs, rssi_dbm = observations.runs, observations.counts["rssi_dbm"].dropna()
     heard = training.places.take(training.heard)
+    level_gain_db = (runs["gain_db"] - runs.get("elevation_gain_db", 0.0)).round(6)
     return Extent(
         frequency_mhz=float(runs["frequency_mhz"].mode().iloc[0]),
-        gain_db=float(runs["gain_db"].mode().iloc[0]),
+        gain_db=float(level_gain_db.mode().iloc[0]),
         distance_range_m=(float(heard.distance_m.min()), float(heard.distance_m.max())),
         rssi_range_dbm=(float(rssi_dbm.min()), float(rssi_dbm.max())) if len(rssi_dbm) else None,
         most_walls=None if np.isnan(heard.walls).all() else float(np.nanmax(heard.walls)),

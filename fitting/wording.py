@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 
-def listed(names: Sequence[str], most: int = 6) -> str:
-    shown = ", ".join(names[:most])
+def listed(names: Sequence[str], most: int = 6, between: str = ", ") -> str:
+    shown = between.join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 

@@ -1,0 +1,114 @@
+"""Puts the figures and tables on one page."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fitting.errors import FitError
+from fitting.models import model_named
+from fitting.observations import Observations
+from fitting.report import images, loss, maps, rates, reach, style, tables, variation
+from fitting.report.subject import Subject
+from fitting.result import Fit
+from fitting.variance import variance
+from fitting.wording import counted, number
+
+# The tables bound their own size, to 1.5 MB in all. The page stays under 5 MB.
+_IMAGE_BYTES = 3_200_000
+
+
+class Report:
+    """The figures of a survey and its fit, drawn once, for a page and for files."""
+
+    def __init__(self, observations: Observations, fit: Fit, title: str | None = None) -> None:
+        self._title = title or "Wi-Fi propagation survey"
+        self._subject = subject = Subject.of(observations, fit)
+        self._reach = reach.reach_of(subject)
+        self._variances = variance(subject.observations)
+        with style.styled():
+            self._charts = {
+                "reach": [reach.chart(self._reach)] if self._reach else [],
+                "maps": list(maps.charts(subject)),
+                "loss": list(loss.charts(subject)),
+                "rates": list(rates.charts(subject)),
+                "variation": list(variation.charts(subject, self._variances)),
+            }
+
+    def figures(self, kind: str = "png") -> Iterator[tuple[str, bytes]]:
+        """The file name and content of each figure, as `png` (300 dpi), `svg` or `pdf`."""
+        if kind not in images.FORMATS:
+            raise FitError(f"Figures cannot be saved as {kind!r}. Choose from: {', '.join(images.FORMATS)}.")
+        for chart in (chart for charts in self._charts.values() for chart in charts):
+            with style.styled():
+                content = images.encoded(chart.figure, kind)
+            yield f"{chart.name}.{kind}", content
+
+    def html(self) -> str:
+        environment = Environment(
+            loader=PackageLoader(__package__, "."),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters.update(number=number, counted=counted, shown=style.shown)
+        each_bytes = _IMAGE_BYTES // sum(map(len, self._charts.values()))
+        with style.styled():
+            return environment.get_template("page.html").render(
+                title=self._title,
+                charts=self._charts,
+                address=lambda chart: images.data_address(chart.figure, each_bytes),
+                reach=self._reach,
+                reach_table=self._reach and tables.ranges(self._reach),
+                variances=tables.variances(self._variances),
+                **_answer(self._subject),
+                **_quality(self._subject),
+            )
+
+
+def render(observations: Observations, fit: Fit, title: str | None = None) -> str:
+    return Report(observations, fit, title).html()
+
+
+def _answer(subject: Subject) -> dict[str, Any]:
+    fit = subject.fit
+    skipped = defaultdict(list)
+    for name, reason in fit.skipped.items():
+        skipped[reason].append(name)
+    times = pd.to_datetime(subject.runs["time_s"].dropna(), unit="s", errors="coerce").dropna()
+    days = [f"{time:%Y-%m-%d}" for time in (times.min(), times.max())] if len(times) else []
+    return {
+        "fit": fit,
+        "best": subject.best,
+        "definition": model_named(subject.best),
+        "days": " to ".join(dict.fromkeys(days)),
+        "parameters": {
+            name: tables.parameters(subject, name) for name in {subject.best, "tmb"} & {*fit.models}
+        },
+        "ranking": tables.ranking(subject),
+        "skipped": skipped,
+        "locations": tables.locations(subject),
+    }
+
+
+def _quality(subject: Subject) -> dict[str, Any]:
+    runs, equipment = subject.runs, subject.observations.equipment
+    expecting = runs[~runs["silent"] & (runs["frames_expected"] > 0)]
+    stored = expecting[["packets", "frames_expected"]].min(axis=1).sum()
+    versions = [(name.replace("_", " "), "; ".join(values)) for name, values in equipment.items() if values]
+    return {
+        "stored_share": stored / expecting["frames_expected"].sum() if len(expecting) else None,
+        "dropped": int(runs["frames_dropped"].sum()) if runs["frames_dropped"].notna().any() else None,
+        "runs_with_drops": int((runs["frames_dropped"] > 0).sum()),
+        "silent": tables.silent_runs(subject),
+        "failed": tables.failed_runs(subject),
+        "offsets": tables.offsets(subject),
+        "warnings": tables.table(("Warning",), ((warning,) for warning in subject.fit.warnings), most=60),
+        "equipment": tables.table(
+            ("Part", "Version"), [*versions, ("this report", f"tmb-survey {version('tmb-survey')}")], text=2
+        ),
+    }

@@ -1,0 +1,77 @@
+"""What every part of a report starts from: the runs beside what the fit predicts for them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fitting.comparison import held_out_loss_db, loss_at
+from fitting.errors import FitError
+from fitting.models import model_named
+from fitting.observations import Observations
+from fitting.point_table import default_setting
+from fitting.points import Floats, Points
+from fitting.predictor import Losses, Predictor
+from fitting.preparation import prepared
+from fitting.result import Fit
+from fitting.training import Training
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    observations: Observations
+    fit: Fit
+    best: str
+
+    @classmethod
+    def of(cls, observations: Observations, fit: Fit) -> "Subject":
+        if fit.best is None:
+            raise FitError("The fit has no model to report. Fit again without naming models.")
+        return cls(prepared(observations, fit.extent.band), fit, fit.best)
+
+    @cached_property
+    def training(self) -> Training:
+        return Training.of(self.observations, self.fit.breakpoint_m)
+
+    @cached_property
+    def setting(self) -> dict[str, float]:
+        """The one that maps and ranges are drawn for."""
+        return default_setting(self.fit.extent)
+
+    @property
+    def radiated_dbm(self) -> float:
+        return self.setting["tx_power_dbm"] + self.setting["gain_db"]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """With `distance_m`, and the best model's `fitted_db` and `held_out_db` losses."""
+        held_out_db = held_out_loss_db(model_named(self.best), self.training)
+        return self.observations.runs.assign(
+            distance_m=self.training.runs.distance_m,
+            fitted_db=self.run_loss_db(self.best),
+            held_out_db=held_out_db,
+        )
+
+    def run_loss_db(self, model: str) -> Floats:
+        return loss_at(model_named(model), self.fit.models[model].estimate, self.training.runs)
+
+    def losses(self, points: Points, model: str | None = None) -> Losses | None:
+        """By that model, or the best that the points allow. None if there is no answer."""
+        if model is not None and model not in self.fit.models:
+            return None
+        try:
+            return Predictor(self.fit, model).loss(points)
+        except FitError:
+            return None
+
+    def along(self, distance_m: Floats, **setting: float) -> Points:
+        """Points known by distance alone. Without a setting, they stand for the survey's average one."""
+        return Points.of(
+            {"distance_m": distance_m, "frequency_mhz": self.fit.extent.frequency_mhz, **setting}
+        )
+
+
+def setting_name(bandwidth_mhz: float, tx_power_dbm: float) -> str:
+    parts = ((bandwidth_mhz, "MHz"), (tx_power_dbm, "dBm"))
+    return ", ".join(f"{value:g} {unit}" for value, unit in parts if not np.isnan(value)) or "-"
