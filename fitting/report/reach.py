@@ -79,8 +79,8 @@ def _by_sensitivity(subject: Subject) -> Reach | None:
         return None
     ranges = (Range(r.mcs, width, r.phy_rate_mbps, r.range_m, r.extrapolated) for width, r in found)
     method = (
-        f"From the model and the standard's minimum sensitivities, at {power_dbm:g} dBm with margins for 90 % "
-        "coverage and for fading, as tmb-survey plan has them. The survey holds too few rates to measure it."
+        f"From the model and the standard's minimum sensitivities, at {power_dbm:g} dBm with margins for "
+        "fading and 90 % coverage, as tmb-survey plan has them. The survey has too few rates to measure it."
     )
     return Reach(tuple(ranges), found[0][1].nss, False, method) if found else None
 

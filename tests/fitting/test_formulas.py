@@ -1,4 +1,4 @@
-"""Published models against values worked by hand. FS(1 m) is 40.18, 46.73 and 48.15 dB at the carriers used."""
+"""Published models against values worked by hand. FS(1 m) is 40.18, 46.73 and 48.15 dB in the three bands."""
 
 import pytest
 
