@@ -106,6 +106,7 @@ class Iperf3:
             late_s = age_s - load.duration_s
             return late_s > wait.overrun_s or (late_s > _CLOSING_S and not self._link_up())
 
+        started = time.monotonic()
         try:
             ending = run_client(self._command(load), overdue=overdue, stall_s=wait.stall_s, stop=stop)
         except OSError as error:
@@ -113,8 +114,11 @@ class Iperf3:
         report = parse_report(ending.output, load.datagram_bytes)
         if report.error is None:
             return report, False
-        unreachable = any(words in report.error for words in _UNREACHABLE)
-        return replace(report, error=self._explain(report, ending, unreachable)), unreachable
+        error = _unmasked(report.error, time.monotonic() - started, report.received)
+        unreachable = any(words in error for words in _UNREACHABLE)
+        return replace(
+            report, error=self._explain(replace(report, error=error), ending, unreachable)
+        ), unreachable
 
     def _command(self, load: Load) -> list[str]:
         return [
@@ -141,14 +145,21 @@ class Iperf3:
                 "Restart the server, and open its port for both TCP and UDP."
             )
         if "busy" in words:
-            return (
-                f"{server} is busy with another test. Restart it, or let the campaign do so (traffic.start)."
-            )
+            return f"{server} is busy with another test. Restart it, or set traffic.start to have that done."
         if "refused" in words:
             return f"{server} is not running. Start it there with `iperf3 --server --port {self._port}`."
         if unreachable:
             return f"{server} cannot be reached ({words}). Check the link, traffic.server and the firewall."
         return f"The test with the iperf3 server at {self._host} port {self._port} failed: {words}."
+
+
+def _unmasked(error: str, took_s: float, received: int | None) -> str:
+    """After a failure 3.9 says goodbye on the dead socket, and reports only that this failed too."""
+    if received or not error.startswith("unable to send control message"):
+        return error
+    if "Bad file descriptor" in error:  # it never connected, and a refusal comes at once
+        return "connection refused" if took_s < 2 else "connection timed out"
+    return "the server is busy"
 
 
 def find_client(program: str = "iperf3") -> tuple[str, str]:

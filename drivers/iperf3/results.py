@@ -28,15 +28,19 @@ def parse_report(output: str, datagram_bytes: int) -> TrafficReport:
     if document is None:
         words = next((line.strip() for line in output.splitlines() if line.strip()), "no output")
         return TrafficReport(None, None, _plain(words)[:200])
-    intervals = document.get("intervals") or []
-    received = sum(_bytes(interval, "sum") or 0 for interval in intervals)
+    # A test that breaks off reports its last interval twice.
+    intervals = {json.dumps(interval.get("sum")): interval for interval in document.get("intervals") or []}
+    received = sum(_bytes(interval, "sum") or 0 for interval in intervals.values())
     end = document.get("end")
     # `sum` holds the sender's bytes; `sum_sent` and `sum_received` came with 3.11.
     sent = _bytes(end, "sum_sent") or _bytes(end, "sum")
     received = max(received, _bytes(end, "sum_received") or 0) // datagram_bytes
     if document.get("error") or sent is None:
         # The sender's count arrives in the closing exchange, which a broken test never reaches.
-        return TrafficReport(None, received, _plain(str(document.get("error") or "no totals were reported")))
+        # 3.9 leaves the error out of the document, and prints it as a line of its own.
+        apart = re.search(r"^iperf3: .+", output, re.MULTILINE)
+        error = document.get("error") or (apart[0] if apart else "no totals were reported")
+        return TrafficReport(None, received, _plain(str(error)))
     return TrafficReport(sent // datagram_bytes, received)
 
 

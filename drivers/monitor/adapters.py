@@ -39,7 +39,7 @@ def in_their_roles(
     netlink: Netlink, interface: str, adapter: str | None
 ) -> tuple[Interface, Interface | None]:
     """The station, and the second adapter's interface if one is named."""
-    interfaces = [each for each in netlink.interfaces() if not changes.is_ours(each)]
+    interfaces = [each for each in netlink.interfaces() if not changes.is_ours(netlink, each)]
     station = named(interfaces, interface, "capture.interface")
     second = named(interfaces, adapter, "capture.second_adapter") if adapter else None
     if station.mode != "managed":

@@ -2,7 +2,8 @@
 
 Before each change, a word goes into the interface's alias (`ip link` shows it). Unlike a file, the note
 needs no folder that root and a service share, survives a full disk, and vanishes exactly when the change
-does: at a reboot, or when the adapter is unplugged. Our monitor interface is known by its name.
+does: at a reboot, or when the adapter is unplugged. Our monitor interface is known by its name, or by a
+note of its own, since udev may rename a new interface on a USB adapter.
 """
 
 import errno
@@ -11,10 +12,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from drivers.errors import EquipmentError
-from drivers.monitor.interfaces import Interface, Refused, named
+from drivers.monitor.interfaces import Interface, Refused
 from drivers.monitor.netlink import Netlink
 
 _MONITOR_PREFIX = "tmbmon"
+_OUR_MONITOR = "[tmb-survey: monitor]"
 _POWER_SAVE_WAS_ON = "[tmb-survey: power save was on]"
 _WAS_UP = "[tmb-survey: was up]"
 _WAS_DOWN = "[tmb-survey: was down]"
@@ -41,9 +43,14 @@ class InUse(EquipmentError):
 
 
 def add_monitor(netlink: Netlink, beside: Interface) -> Interface:
-    name = f"{_MONITOR_PREFIX}{beside.phy}"
-    netlink.add_monitor(name, beside)
-    monitor = named(netlink.interfaces(), name, "capture.interface")
+    before = {interface.index for interface in netlink.interfaces()}
+    netlink.add_monitor(f"{_MONITOR_PREFIX}{beside.phy}", beside)
+    added = [each for each in netlink.interfaces() if each.phy == beside.phy and each.index not in before]
+    # Some vendors' drivers accept the request and do nothing.
+    if not added:
+        raise Refused(f"{beside.name}'s driver made no monitor interface.", errno.EOPNOTSUPP)
+    monitor = added[0]
+    _note(netlink, monitor, _OUR_MONITOR)
     netlink.set_up(monitor, True)
     return monitor
 
@@ -66,7 +73,7 @@ def undo(netlink: Netlink, phy: int) -> list[str]:
     failures: list[Refused] = []
     interfaces = [interface for interface in netlink.interfaces() if interface.phy == phy]
     # The monitor goes first: some adapters cannot have it up beside the interface that we took down.
-    for interface in sorted(interfaces, key=lambda interface: not is_ours(interface)):
+    for interface in sorted(interfaces, key=lambda interface: interface.mode != "monitor"):
         try:
             done.extend(_undo_interface(netlink, interface))
         except Refused as error:
@@ -78,7 +85,7 @@ def undo(netlink: Netlink, phy: int) -> list[str]:
 
 
 def _undo_interface(netlink: Netlink, interface: Interface) -> Iterator[str]:
-    if is_ours(interface):
+    if is_ours(netlink, interface):
         netlink.delete(interface)
         yield f"removed the monitor interface {interface.name}"
         return
@@ -94,8 +101,10 @@ def _undo_interface(netlink: Netlink, interface: Interface) -> Iterator[str]:
         netlink.set_alias(interface, original)
 
 
-def is_ours(interface: Interface) -> bool:
-    return interface.mode == "monitor" and interface.name == f"{_MONITOR_PREFIX}{interface.phy}"
+def is_ours(netlink: Netlink, interface: Interface) -> bool:
+    if interface.name == f"{_MONITOR_PREFIX}{interface.phy}":
+        return True
+    return interface.mode == "monitor" and _OUR_MONITOR in netlink.alias(interface)
 
 
 def _note(netlink: Netlink, interface: Interface, note: str) -> None:

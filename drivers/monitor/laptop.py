@@ -84,8 +84,10 @@ class Laptop:
     @contextmanager
     def listening(self, setting: Setting) -> Iterator[MonitorListener]:
         # An adapter that was plugged in again, or whose driver was reloaded, is a new one to the kernel.
-        present = {interface.index for interface in self._netlink.interfaces()}
-        if not {self._station.index, self._monitor.index} <= present:
+        present = {interface.index: interface for interface in self._netlink.interfaces()}
+        if self._station.index in present and self._monitor.index in present:
+            self._monitor = present[self._monitor.index]
+        else:
             self._undoing.close()
             self._prepare()
         # NetworkManager turns power save on at each association, and flight mode leaves a monitor down.

@@ -46,7 +46,7 @@ class MonitorListener:
             # The adapter then leaves the channel, and the monitor goes deaf without a word.
             if others := adapters.in_the_way(self._netlink, monitor):
                 name = others[0].name
-                return f"something brought {name} up on the second adapter: run `nmcli device set {name} managed no`"
+                return f"{name} came up on the second adapter: run `nmcli device set {name} managed no`"
             tuned = (monitor.frequency_mhz, monitor.bandwidth_mhz)
             if monitor.frequency_mhz and tuned != (wanted.frequency_mhz, wanted.bandwidth_mhz):
                 return (
