@@ -54,7 +54,7 @@ Beamwidth = Annotated[
     typer.Option(
         "--beamwidth",
         metavar="DEG",
-        help="An antenna's vertical beamwidth, to correct for its pattern. Once for the AP, again for the laptop.",
+        help="An antenna's vertical beamwidth, to allow for its pattern: the AP's, then the laptop's.",
     ),
 ]
 ApHeight = Annotated[

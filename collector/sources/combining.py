@@ -7,25 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from collector.errors import InputError
 from collector.sources.part import Part
 from collector.tables.problems import Warn, listed, quoted
 from fitting.observations import geometry_columns
-
-
-def refuse_repeats(named: Iterable[tuple[Path, str]]) -> None:
-    """Of paths, each with where it was named. One empty file may stand for many silent runs."""
-    seen: dict[object, str] = {}
-    for path, origin in named:
-        status = path.stat()
-        identity = (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
-        if identity in seen and (status.st_size or path.is_dir()):
-            what = "it" if origin == str(path) else str(path)
-            before = "" if seen[identity] == origin else f" (see {seen[identity]})"
-            raise InputError(
-                f"{origin}: {what} is given twice{before}, and would be counted twice. Keep one."
-            )
-        seen[identity] = origin
 
 
 def combined(parts: Sequence[Part], warn: Warn) -> Part:
@@ -63,8 +47,8 @@ def _renamed(part: Part, known: pd.DataFrame, warn: Warn) -> Part:
         if not known["location"].isin(names.values()).any():
             break
     warn(
-        f"{part.path}: location {listed([quoted(name) for name in clashing], 3)} has other geometry in an earlier "
-        f"source, so it is another place, named like {quoted(names[clashing[0]])}."
+        f"{part.path}: an earlier source has other geometry for location {listed(clashing, 3)}. So each "
+        f"is taken for another place, and named like {quoted(names[clashing[0]])}."
     )
     locations, runs = (
         t.assign(location=[names.get(n, n) for n in t["location"]]) for t in (part.locations, part.runs)
@@ -80,6 +64,4 @@ def _warn_of_copies(parts: Sequence[Part], warn: Warn) -> None:
                 int(pd.util.hash_pandas_object(t, index=False).sum()) for t in (part.counts, part.locations)
             )
             if (original := seen.setdefault(content, part.path)) != part.path:
-                warn(
-                    f"{part.path} holds the same measurements as {original}, so they are counted twice. Give one."
-                )
+                warn(f"{part.path} repeats {original}, so its runs are counted twice. Give only one.")

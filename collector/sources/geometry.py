@@ -44,10 +44,11 @@ def with_table(locations: pd.DataFrame, table: pd.DataFrame, path: Path, warn: W
     if (moved := changed.any(axis=1)).any():
         first = moved.idxmax()
         name = changed.loc[first].idxmax()
+        which, *others = map(quoted, locations["location"][moved])
         warn(
-            f"{path}, row {rows[first]:g}: {name} {given[name][first]:g} replaces the {own[name][first]:g} that "
-            f"the source gives for location {listed([quoted(n) for n in locations['location'][moved]][:1])}"
-            + (f", and {moved.sum() - 1} more locations change." if moved.sum() > 1 else ".")
+            f"{path}, row {rows[first]:.0f}: {name} {given[name][first]:g} replaces the source's "
+            f"{own[name][first]:g} for location {which}."
+            + (f" It also changes {listed(others)}." if others else "")
         )
     # A total and its parts must not come from different counts.
     walls = [name for name in own.columns if name == "walls" or name.startswith(WALL_TYPE_PREFIX)]

@@ -12,18 +12,25 @@ import pandas as pd
 
 from collector.errors import InputError
 from collector.sources import geometry
-from collector.sources.combining import combined, refuse_repeats
+from collector.sources.combining import combined
 from collector.sources.counting import count_files
 from collector.sources.measurements import read_measurements
+from collector.sources.names import names_a_run
 from collector.sources.part import Part, Request
 from collector.sources.recognition import Kind, kind_of
-from collector.sources.run_files import RunFile, in_folder, in_table, is_table_of_runs, lone_file
+from collector.sources.run_files import (
+    RunFile,
+    in_folder,
+    in_table,
+    is_table_of_runs,
+    lone_file,
+    refuse_repeats,
+)
 from collector.sources.settings import check_options, with_settings
-from collector.tables.channels import check_channels
 from collector.tables.headers import check_mapping
 from collector.tables.places import read_locations
 from collector.tables.problems import listed, quoted
-from collector.tables.reading import read_table, require
+from collector.tables.reading import read_table
 from fitting.observations import Observations
 
 if TYPE_CHECKING:
@@ -120,12 +127,10 @@ def _parts(paths: list[Path], request: Request, redecode: bool, mapped: list[set
             yield _survey(path, request, redecode)
         elif kind is Kind.FOLDER:
             files = in_folder(path, request.warn)
-        elif kind is Kind.TABLE:
+        elif kind is Kind.TABLE or (kind is Kind.EMPTY and not names_a_run(path)):
             table = read_table(path, request.columns, warn=request.warn)
             mapped.append(table.attrs["mapped"])
-            check_channels(table, path)
             if is_table_of_runs(table, path):
-                require(table, ("file",), path, "a table of runs")
                 files, places = in_table(table, path)
             else:
                 yield read_measurements(table, path, request)
@@ -161,8 +166,8 @@ def _floor_plan(path: Name | None, surveys: Sequence[Observations]) -> FloorPlan
     }
     if len(plans) > 1:
         raise InputError(
-            "The surveys do not share one floor plan, so their coordinates cannot be compared. Fit each alone, "
-            "or give the plan that holds for all with --floor-plan."
+            "The surveys do not share one floor plan, so their coordinates cannot be compared. Fit each "
+            "alone, or give the plan that holds for all with --floor-plan."
         )
     return next(iter(plans), None)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from collector.tables.channels import check_channels
 from collector.tables.places import check_coordinates
 from collector.tables.problems import quoted, row_error
 from fitting.observations import geometry_columns
@@ -14,6 +15,7 @@ from fitting.observations import geometry_columns
 def named_places(table: pd.DataFrame, path: Path) -> tuple["pd.Series[str]", pd.DataFrame]:
     """Each row's location, and the locations. Where none is named, equal geometry is one location."""
     check_coordinates(table, path)
+    check_channels(table, path)
     geometry = table[geometry_columns(table)]
     if "location" not in table and not len(geometry.columns):
         return pd.Series(path.stem, table.index), pd.DataFrame({"location": [path.stem]})
@@ -24,7 +26,7 @@ def named_places(table: pd.DataFrame, path: Path) -> tuple["pd.Series[str]", pd.
             raise row_error(
                 path,
                 list(table.index[lost]),
-                "there is no location, distance_m or x_m and y_m. Fill one in on every row, or remove the row.",
+                "there is no location, distance_m or x_m and y_m. Fill one in, or remove the row.",
             )
         names[unnamed] = _by_geometry(geometry[unnamed])
 

@@ -1,7 +1,7 @@
 """Which file holds which run: by the names in a folder, or by a table of runs."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from collector.sources.names import Said, names_a_run, read_name
 from collector.sources.places import named_places
 from collector.sources.recognition import Kind, kind_of
 from collector.tables.problems import Warn, listed, quoted, row_error
+from collector.tables.reading import require
 from fitting.observations import geometry_columns
 
 RUN_COLUMNS = ("location", "spot", "channel", "frequency_mhz", "bandwidth_mhz", "tx_power_dbm", "gain_db")
@@ -83,6 +84,21 @@ def _in_order(names: list[str]) -> list[str]:
     return sorted(kept, key=lambda name: (len(name), name))
 
 
+def refuse_repeats(named: Iterable[tuple[Path, str]]) -> None:
+    """Of paths, each with where it was named. One empty file may stand for many silent runs."""
+    seen: dict[object, str] = {}
+    for path, origin in named:
+        status = path.stat()
+        identity = (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+        if identity in seen and (status.st_size or path.is_dir()):
+            what = "it" if origin == str(path) else str(path)
+            before = "" if seen[identity] == origin else f" (see {seen[identity]})"
+            raise InputError(
+                f"{origin}: {what} is given twice{before}, and would be counted twice. Keep one."
+            )
+        seen[identity] = origin
+
+
 def is_table_of_runs(table: pd.DataFrame, path: Path) -> bool:
     """A table of measurements may say which file each came from, as the CSV of `frames` does."""
     if "file" not in table:
@@ -97,6 +113,7 @@ def is_table_of_runs(table: pd.DataFrame, path: Path) -> bool:
 
 def in_table(table: pd.DataFrame, path: Path) -> tuple[list[RunFile], pd.DataFrame]:
     """The runs, and the locations with whatever geometry the table gives."""
+    require(table, ("file",), path, "a table of runs")
     paths = {row: _found(path, name) for row, name in zip(table.index, table["file"], strict=True)}
     if lost := [row for row, found in paths.items() if found is None]:
         name = str(table["file"][lost[0]])
@@ -125,7 +142,7 @@ def _listed_file(path: Path, table: Path, row: int) -> RunFile:
         raise row_error(
             table,
             [row],
-            f"{path} is neither a capture nor a tshark export. Export it with `tshark -T fields -E header=y`; "
+            f"{path} is neither a capture nor a tshark export. Export it again with -E header=y; "
             "or, if it is a table of measurements, give it as a source of its own.",
         )
     # The table is there to say what names do not, so an odd name is not worth a warning.

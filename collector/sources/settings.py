@@ -32,7 +32,7 @@ def with_settings(runs: pd.DataFrame, options: Mapping[str, float | None], warn:
         off := (by_channel - heard_mhz).abs() > _SAME_CHANNEL_MHZ + said["bandwidth_mhz"].fillna(20) / 2
     ).any():
         warn(
-            f"{listed(list(runs['origin'][off]), 3)}: the frames were heard at {heard_mhz[off].iloc[0]:g} MHz, "
+            f"{listed(list(runs['origin'][off]), 3)}: frames were heard at {heard_mhz[off].iloc[0]:g} MHz, "
             f"which is not channel {said['channel'][off].iloc[0]:g}. The channel is used; check it."
         )
     said["frequency_mhz"] = said["frequency_mhz"].fillna(by_channel).fillna(heard_mhz)
@@ -47,8 +47,8 @@ def with_settings(runs: pd.DataFrame, options: Mapping[str, float | None], warn:
             said[name] = said[name].fillna(value)
     if (wider := heard_width > said["bandwidth_mhz"]).any():
         warn(
-            f"{listed(list(runs['origin'][wider]), 3)}: frames were sent at {heard_width[wider].iloc[0]:g} MHz, "
-            f"but the run's bandwidth is given as {said['bandwidth_mhz'][wider].iloc[0]:g} MHz. Check it."
+            f"{listed(list(runs['origin'][wider]), 3)}: frames are {heard_width[wider].iloc[0]:g} MHz "
+            f"wide, but the bandwidth is given as {said['bandwidth_mhz'][wider].iloc[0]:g} MHz. Check it."
         )
     said["bandwidth_mhz"] = said["bandwidth_mhz"].fillna(heard_width)
     # A silent run has no frames to tell, but the others of its set may agree.

@@ -110,9 +110,7 @@ class Cells:
                 continue
             cells = split(line, layout.delimiter)
             if last and len(cells) < len(layout.fields):
-                warn(
-                    f"{self.path}, row {number}: the file ends in the middle of this frame, which is left out."
-                )
+                warn(f"{self.path}, row {number}: the file ends inside this frame, which is left out.")
             elif tuple(cell.lower() for cell in cells) != layout.fields:
                 _check_width(cells, layout, self.path, number)
                 rows.append(number)
@@ -127,7 +125,7 @@ def _check_width(cells: list[str], layout: Layout, path: Path, number: int) -> N
     width = len(layout.fields)
     # The paper's last two fields are the ones that repeat, and neither is read.
     spills = any(cells[width:]) and (layout.has_header or layout.delimiter != ",")
-    # An editor trims the tabs of empty fields from the end of a line, but the paper's frames all have a length.
+    # An editor trims the tabs of empty fields from the end of a line, but every frame has a length.
     if spills or (not layout.has_header and len(cells) < width - 2):
         raise row_error(
             path,

@@ -13,6 +13,10 @@ def python_warning(message: str) -> None:
     warnings.warn(message, stacklevel=2)
 
 
+def unheard(message: str) -> None:
+    """For a second reading of a file, whose warnings were given the first time."""
+
+
 def row_error(name: object, rows: Sequence[int], problem: str) -> InputError:
     """The problem is that of the first row. The others are listed, so that one edit mends them all."""
     others = f" See also {rows_named(rows[1:])}." if len(rows) > 1 else ""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
 
@@ -131,7 +131,7 @@ def _numbers(
 
 
 def require(
-    table: pd.DataFrame, names: tuple[str, ...], path: Path | str, purpose: str, hint: str = ""
+    table: pd.DataFrame, names: Sequence[str], path: Path | str, purpose: str, hint: str = ""
 ) -> None:
     """The table must have rows, and one of those columns."""
     if not any(name in table for name in names):

@@ -71,8 +71,8 @@ def decode(content: bytes, name: str, *, whole: bool = True) -> Decoded:
     except UnicodeDecodeError as error:
         if encoding or content.startswith(codecs.BOM_UTF8):
             raise InputError(
-                f"{name} begins as {(encoding or 'utf-8').upper()} text but is damaged at byte {error.start}. "
-                "Save it again as UTF-8."
+                f"{name} begins as {(encoding or 'utf-8').upper()} text but is damaged at byte "
+                f"{error.start}. Save it again as UTF-8."
             ) from None
         # Digits, dashes and separators are the same in every Windows code page.
         text, guessed = content.decode("cp1252", "replace"), True
