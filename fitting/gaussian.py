@@ -35,3 +35,8 @@ def student_90(freedom: float) -> float:
         (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
     )
     return z + sum(term / n**power for power, term in enumerate(terms, 1))
+
+
+def hazard(z: Floats) -> Floats:
+    """The mean of a standard normal that is known to exceed `z`."""
+    return np.exp(log_density(z) - log_tail(z))

@@ -1,0 +1,94 @@
+"""The ways in which two places share their departure from the trend, each a covariance of unit size.
+
+- `ray:A:B`: shadows run along rays from the AP. Correlation falls over A radians and B e-folds of distance.
+- `wall:D`: walls that face D degrees from the x axis. Each adds its loss to all that lies behind it, so the
+  loss is a random walk along that direction, outwards from the AP.
+- `near:M`: furniture and standing waves, shared over M metres.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from fitting.points import Floats, Points
+
+_WALK_M = 10.0
+_ACROSS_A_FLOOR = 0.5
+
+
+def positions(points: Points) -> Floats:
+    """x and y from the AP (NaN if not known), distance and floor: a row for each point."""
+    x_m, y_m = points.ap_xy_m
+    floor = np.where(np.isnan(points.floor), points.floors, points.floor)
+    if points.floor_plan is not None:
+        floor = points.floor_plan.floors_of(points).astype(float)
+    return np.column_stack([points.x_m - x_m, points.y_m - y_m, points.distance_m, floor])
+
+
+class Pairs:
+    """Each of some positions with each of others. One without coordinates shares nothing with the rest."""
+
+    def __init__(self, one: Floats, other: Floats) -> None:
+        self._one, self._other = _filled(one).T[:, :, None], _filled(other).T[:, None, :]
+        self._shared = _ACROSS_A_FLOOR ** np.abs(self._one[3] - self._other[3])
+        self._shared *= _placed(one)[:, None] & _placed(other)
+        if one is other:
+            np.fill_diagonal(self._shared, 1.0)
+
+    def kernel(self, name: str) -> Floats:
+        kind, *sizes = name.split(":")
+        if kind == "wall":
+            a, b = (_along(end, float(sizes[0])) for end in (self._one, self._other))
+            return np.asarray(self._shared * (np.abs(a) + np.abs(b) - np.abs(a - b)) / (2 * _WALK_M))
+        if kind == "ray":
+            apart = np.sqrt(
+                self._chord_squared / float(sizes[0]) ** 2 + self._folds_squared / float(sizes[1]) ** 2
+            )
+        else:
+            apart = self._apart_m / float(sizes[0])
+        return np.asarray(self._shared * np.exp(-apart))
+
+    def covariance(self, variances: Mapping[str, float]) -> Floats:
+        total = np.zeros(self._shared.shape)
+        for name, variance in variances.items():
+            total += variance * self.kernel(name)
+        return total
+
+    @cached_property
+    def _apart_m(self) -> Floats:
+        return np.asarray(np.sqrt(((self._one[:2] - self._other[:2]) ** 2).sum(axis=0)))
+
+    @cached_property
+    def _chord_squared(self) -> Floats:
+        # Dividing by the slant distance makes bearings alike under the AP, where they mean little.
+        a, b = (end[:2] / np.maximum(end[2], np.hypot(*end[:2])) for end in (self._one, self._other))
+        return np.asarray(((a - b) ** 2).sum(axis=0))
+
+    @cached_property
+    def _folds_squared(self) -> Floats:
+        return np.asarray((np.log(self._one[2]) - np.log(self._other[2])) ** 2)
+
+
+def own_variance(where: Floats, variances: Mapping[str, float]) -> Floats:
+    """The covariance of each position with itself."""
+    total, ends = np.zeros(len(where)), _filled(where).T
+    for name, variance in variances.items():
+        kind, size, *_ = name.split(":")
+        total += variance * (np.abs(_along(ends, float(size))) / _WALK_M if kind == "wall" else 1.0)
+    return total
+
+
+def _along(ends: Floats, degrees: float) -> Floats:
+    return np.asarray(ends[0] * np.cos(np.radians(degrees)) + ends[1] * np.sin(np.radians(degrees)))
+
+
+def _placed(where: Floats) -> np.ndarray:
+    return np.asarray(~np.isnan(where[:, :2]).any(axis=1))
+
+
+def _filled(where: Floats) -> Floats:
+    """Any bearing will do for a position that has none."""
+    filled, unplaced = where.copy(), ~_placed(where)
+    filled[unplaced, :2] = where[unplaced, 2:3] / np.sqrt(2)
+    return filled

@@ -1,0 +1,61 @@
+"""The site model as the catalogue sees it."""
+
+from collections.abc import Mapping
+
+from fitting.model import Estimate, Model
+from fitting.models.site.levels import Reduction, reduced
+from fitting.models.site.line import line_parameters, undetermined
+from fitting.models.site.offsets import offset_notes
+from fitting.models.site.layers import Site
+from fitting.points import Floats, Input
+from fitting.training import Training
+from fitting.wording import counted
+
+_FEW_LOCATIONS = 6
+
+
+def _fit(training: Training) -> Estimate:
+    reduction = reduced(training)
+    unknown = undetermined(reduction.levels)
+    line = line_parameters(reduction.levels)
+    return Estimate(
+        {name: float(values[0]) for name, values in line.items() if name not in unknown},
+        unknown,
+        Site.fit(reduction).to_json(),
+        (*offset_notes(reduction.offsets), *_notes(reduction)),
+    )
+
+
+def _notes(reduction: Reduction) -> list[str]:
+    notes = []
+    if reduction.silent_runs:
+        notes.append(f"The fit counts {counted(reduction.silent_runs, 'silent run')} as too weak to hear.")
+    if reduction.stray_runs:
+        notes.append(
+            f"The fit leaves out {counted(reduction.stray_runs, 'silent run')} where other runs at the same "
+            "location were strong: path loss does not explain that silence."
+        )
+    if (heard := int((~reduction.levels.silent).sum())) < _FEW_LOCATIONS:
+        notes.append(
+            f"With {counted(heard, 'location')} heard, predictions lean on what is usual indoors, and their "
+            "intervals are wide."
+        )
+    return notes
+
+
+def _resampled(training: Training, draws: Floats) -> Mapping[str, Floats]:
+    """The offsets and the hearing limit stay as they are: the locations' scatter dwarfs their error."""
+    reduction = reduced(training)
+    return line_parameters(reduction.levels, draws[:, reduction.kept])
+
+
+SITE = Model(
+    "site",
+    "this project (docs/site-model.md)",
+    "L0 + 10 gamma log d + walls + floors + the setting's offset + a residual over distance and space",
+    lambda estimate, points: Site.from_json(estimate.state).loss_db(points),
+    _fit,
+    optional=(Input.WALLS, Input.WALL_TYPES, Input.COORDINATES),
+    sigma_db=lambda estimate, points: Site.from_json(estimate.state).sigma_db(points),
+    resampler=_resampled,
+)
