@@ -11,6 +11,11 @@ from typing import NamedTuple, Protocol
 from drivers.errors import EquipmentError
 from drivers.setting import Setting
 
+# Puts a question to the user; the flag says that the answer is a secret, not to be shown.
+Ask = Callable[[str, bool], str]
+# Gives the user a line of news that is not an error.
+Tell = Callable[[str], None]
+
 
 class Clock(Protocol):
     def time(self) -> float: ...
@@ -64,6 +69,32 @@ class SettingRefused(EquipmentError):
     def __init__(self, message: str, read_back: ReadBack | None = None) -> None:
         super().__init__(message)
         self.read_back = read_back
+
+
+class StationLink(Protocol):
+    @property
+    def bssid(self) -> str: ...
+
+    @property
+    def frequency_mhz(self) -> int | None: ...
+
+    @property
+    def bandwidth_mhz(self) -> int | None: ...
+
+
+class Station(Protocol):
+    """The laptop's end of the link, which a real AP's driver watches to know when the radio is back."""
+
+    def associated_bssid(self) -> str | None: ...
+
+    def wait_for_link(
+        self,
+        timeout_s: float,
+        bssid: str | None = None,
+        frequency_mhz: int | None = None,
+        bandwidth_mhz: int | None = None,
+    ) -> StationLink | None:
+        """The link once it can carry traffic and is as described, or None when the time is up."""
 
 
 class Lease(Protocol):

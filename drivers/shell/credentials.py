@@ -10,8 +10,9 @@ from typing import Any
 import paramiko
 
 from drivers.errors import EquipmentError
+from drivers.protocols import Ask
 from drivers.shell import sha1
-from drivers.shell.login import Ask, SshLogin
+from drivers.shell.login import SshLogin
 
 # Not id_ecdsa: OpenWrt's dropbear is built without it.
 _USUAL_KEYS = ("id_ed25519", "id_rsa")

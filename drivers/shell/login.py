@@ -1,11 +1,7 @@
 """Whom to log in as, and with what."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-
-# Puts a question to the user; the flag says that the answer is a secret, not to be shown.
-Ask = Callable[[str, bool], str]
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ import paramiko
 from paramiko.ssh_exception import IncompatiblePeer
 
 from drivers.errors import EquipmentError
-from drivers.protocols import Completed, Unreachable
+from drivers.protocols import Ask, Completed, Unreachable
 from drivers.shell import credentials, host_keys, sha1
 from drivers.shell.credentials import Credential
-from drivers.shell.login import Ask, SshLogin
+from drivers.shell.login import SshLogin
 
 # Without a handler, paramiko's thread prints a traceback for every connection that is cut.
 logging.getLogger("paramiko").addHandler(logging.NullHandler())
