@@ -42,7 +42,8 @@ SCHEMA = pa.schema(
         "sent": pa.bool_(),
     }
 )
-_HEX_AND_COLON = np.array([f"{byte:02x}:" for byte in range(256)], "S3")
+_HEX = np.frombuffer(bytes(range(256)).hex().encode(), np.uint16)
+_ADDRESS = np.dtype({"names": list("abcdef"), "formats": ["u2"] * 6, "offsets": list(range(0, 17, 3))})
 
 
 def to_arrow(frames: Frames, *, exact_time: bool = False) -> pa.Table:
@@ -115,11 +116,15 @@ def _strings(characters: NDArray[Any], sizes: NDArray[Any], valid: Flags) -> pa.
 
 
 def _names(names: Sequence[str], codes: NDArray[np.int8], valid: Flags) -> pa.Array:
-    padded = np.array(names, "S")[codes[valid]].view(np.uint8)
-    return _strings(padded[padded != 0], np.array([len(name) for name in names])[codes] * valid, valid)
+    padded = np.array(names, "S").take(codes[valid]).tobytes()
+    characters = np.frombuffer(padded.translate(None, b"\0"), np.uint8)
+    return _strings(characters, np.array([len(name) for name in names]).take(codes) * valid, valid)
 
 
 def _addresses(addresses: Integers) -> pa.Array:
     valid = addresses >= 0
-    octets = addresses[valid].astype(">i8").view(np.uint8).reshape(-1, 8)[:, 2:]
-    return _strings(_HEX_AND_COLON.take(octets).view(np.uint8)[:, :17], 17 * valid, valid)
+    present = addresses[valid]
+    characters = np.full(len(present) * _ADDRESS.itemsize, ord(":"), np.uint8)
+    for name, shift in zip("abcdef", range(40, -8, -8), strict=True):
+        characters.view(_ADDRESS)[name] = _HEX[present >> shift & 0xFF]
+    return _strings(characters, _ADDRESS.itemsize * valid, valid)

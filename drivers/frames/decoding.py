@@ -18,9 +18,14 @@ _TO_DS, _FROM_DS, _RETRY, _PROTECTED, _ORDER = 0x0100, 0x0200, 0x0800, 0x4000, 0
 _CONTROL_WITH_TRANSMITTER = (2, 3, 4, 5, 8, 9, 10, 11, 14, 15)
 
 
+def _shape(control: Integers) -> Integers:
+    """The bits of frame control that shape the header. The order bit takes the place of the version's."""
+    return control & 0x03FE | control >> 15
+
+
 def _header_shapes() -> tuple[Integers, Integers]:
-    """By frame control: the header's length, and the offset of QoS control or 0 (802.11-2020, 9.3)."""
-    control = np.arange(1 << 16)
+    """By `_shape`: the header's length, and the offset of QoS control or 0 (802.11-2020, 9.3)."""
+    control = np.arange(1 << 10) & ~1 | np.arange(1 << 10) % 2 * _ORDER
     kind, subtype = control >> 2 & 3, control >> 4 & 15
     ht_control = 4 * (control & _ORDER != 0)
     addresses_end = np.where(control & (_TO_DS | _FROM_DS) == _TO_DS | _FROM_DS, 30, 24)
@@ -67,7 +72,8 @@ def decode(records: Records) -> Frames:
     has_control = at_hand >= 2
     control = control * has_control
     kind = np.where(has_control, (control >> 2 & 3).astype(np.int8), np.int8(-1))
-    header_bytes, qos_offset = _HEADER_BYTES[control], _QOS_OFFSET[control]
+    shape = _shape(control).astype(np.intp)
+    header_bytes, qos_offset = _HEADER_BYTES[shape], _QOS_OFFSET[shape]
 
     transmitter = _address(buffer, at + 10, (at_hand >= 16) & (header_bytes >= 16))
     # In a control frame the group bit of the transmitter only signals the bandwidth.

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from drivers.frames import limits
 from drivers.frames.columns import Frames
 from drivers.frames.link_types import refusal
 from drivers.frames.records import PPI, RADIOTAP, Records, gather, spans
-from drivers.frames.stream import Window
+from drivers.frames.stream import BATCH_RECORDS, Window
 
 _MICROSECONDS, _NANOSECONDS = 0xA1B2C3D4, 0xA1B23C4D
 # By the first four bytes: the byte order, and the nanoseconds in a tick.
@@ -52,16 +53,20 @@ def read_pcap(window: Window) -> Iterator[Records]:
         )
         if whole:
             yield records.take(slice(whole))
-        first, number = 0, number + whole
-        if not window.slide(end if whole == len(at) else positions[-1]):
-            return
+        first, number = end if whole == len(at) else positions[-1], number + whole
+        if whole < BATCH_RECORDS:
+            if not window.slide(first):
+                return
+            first = 0
 
 
 def _walk(window: Window, position: int, order: str) -> tuple[list[int], int]:
     """Where each record begins, and where the last one ends. This is the only loop over single frames."""
     positions: list[int] = []
     captured_at, data, last = struct.Struct(f"{order}8xI").unpack_from, window.buffer.data, window.size - 16
-    while position <= last:
+    for _ in repeat(None, BATCH_RECORDS):
+        if position > last:
+            break
         positions.append(position)
         position += captured_at(data, position)[0] + 16
     return positions, position

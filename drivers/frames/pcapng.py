@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from drivers.frames import limits
 from drivers.frames.link_types import refusal
 from drivers.frames.pcap import oversized
 from drivers.frames.records import NO_TIME, PPI, RADIOTAP, Integers, Records, gather, integers
-from drivers.frames.stream import Window
+from drivers.frames.stream import BATCH_RECORDS, Window
 
 MAGIC = b"\n\r\r\n"
 BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
@@ -47,6 +48,8 @@ def read_pcapng(window: Window) -> Iterator[Records]:
             number += len(records)
             if len(records):
                 yield records
+        if len(positions) == BATCH_RECORDS:
+            continue
 
         # The walk stopped at a new section, at damage, or at the edge of the window.
         head = window.buffer[position : min(position + _SMALLEST_BLOCK, window.size)].tobytes()
@@ -82,13 +85,14 @@ def _walk(window: Window, position: int, order: str) -> tuple[list[int], int]:
     """Where each whole block of this section begins, and where the next would."""
     positions: list[int] = []
     head_at, data, end = struct.Struct(f"{order}II").unpack_from, window.buffer.data, window.size
-    while True:  # the zeros after the window's last byte end this at the latest
+    for _ in repeat(None, BATCH_RECORDS):  # the zeros after the window's last byte end this too
         kind, size = head_at(data, position)
         following = position + size
         if following > end or size < _SMALLEST_BLOCK or kind == _SECTION:
-            return positions, position
+            break
         positions.append(position)
         position = following
+    return positions, position
 
 
 def _read_blocks(window: Window, at: Integers, section: _Section, number: int) -> Records:

@@ -10,7 +10,9 @@ from drivers.errors import CaptureFileError
 from drivers.frames import limits
 from drivers.frames.records import SLACK, Bytes
 
-_WINDOW_BYTES = 4 * 2**20
+# Batches are long enough to hide the cost of each call to numpy, and short enough to stay in the cache.
+BATCH_RECORDS = 32_768
+_WINDOW_BYTES = 8 * 2**20
 _GZIP = b"\x1f\x8b"
 
 

@@ -1,0 +1,1 @@
+"""One row a frame, from any source to CSV or Parquet, a batch at a time."""
