@@ -48,6 +48,7 @@ class Campaign:
     simulation: Simulation
     locations: tuple[Location, ...]  # as written: the floor plan has not filled anything in
     floor_plan: FloorPlan | None
+    warnings: tuple[str, ...] = ()  # from reading its table of locations
 
     @property
     def name(self) -> str:
@@ -107,10 +108,12 @@ def load_campaign(path: Path | str) -> Campaign:
         raise _refusal(path, key_mistakes(error)) from None
 
     plan = _floor_plan(path, file.floor_plan) if file.floor_plan else None
+    warnings: list[str] = []
     if table is None:
         locations = tuple(file.locations)
     else:
-        locations = read_location_table(_existing(path, "locations", path.parent / table.replace("\\", "/")))
+        table_path = _existing(path, "locations", path.parent / table.replace("\\", "/"))
+        locations = read_location_table(table_path, warnings.append)
     mistakes = [*conflicts(file), *location_mistakes(locations, plan)]
     if file.daemon.location not in (None, *(each.location for each in locations)):
         mistakes.append(f"daemon.location: {file.daemon.location!r} is not among the locations. Add it.")
@@ -132,6 +135,7 @@ def load_campaign(path: Path | str) -> Campaign:
         simulation=file.simulation,
         locations=locations,
         floor_plan=plan,
+        warnings=tuple(warnings),
     )
     if campaign.beamwidths_deg:
         if campaign.ap_height_m is None:

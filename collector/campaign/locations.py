@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from fitting.floorplan.plan import FloorPlan
 
 
-def read_location_table(path: Path) -> tuple[Location, ...]:
+def read_location_table(path: Path, warn: Callable[[str], None]) -> tuple[Location, ...]:
     from collector.tables import read_locations
 
     locations = []
-    for number, row in read_locations(path).iterrows():
+    for number, row in read_locations(path, warn=warn).iterrows():
         try:
             locations.append(Location.model_validate(_known(row.to_dict())))
         except ValidationError as error:
@@ -37,6 +37,7 @@ def _known(row: dict[Any, Any]) -> dict[str, Any]:
         name: value
         for name, value in row.items()
         if (name in Location.model_fields or name.startswith(WALL_TYPE_PREFIX))
+        and value != ""
         and not (isinstance(value, float) and math.isnan(value))
     }
 

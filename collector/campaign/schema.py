@@ -1,6 +1,7 @@
 """The tables of a campaign file. A key's description is its cure: an error says "Give <description>"."""
 
 import os
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -42,7 +43,8 @@ def _distinct(values: tuple[T, ...]) -> tuple[T, ...]:
 
 
 def _label(value: Any) -> Any:
-    return str(value) if type(value) is int else value
+    # Accents are composed, as the reader of tables does, so that a name is the same name in both.
+    return unicodedata.normalize("NFC", str(value)) if type(value) in (int, str) else value
 
 
 def _path(value: Any, info: ValidationInfo) -> Any:
@@ -70,7 +72,7 @@ Port = Annotated[Whole, Field(ge=1, le=65535, description="a port from 1 to 6553
 Switch = Annotated[bool, Field(description="true or false, without quotes")]
 Gain = Annotated[float, Field(ge=-30, le=40, description="the antenna's gain in dBi, from -30 to 40")]
 Loss = Annotated[float, Field(ge=0, le=100, description="the loss in dB as a positive number, up to 100")]
-_BEAMWIDTH = "the antenna's vertical 3 dB beamwidth in degrees, above zero"
+_BEAMWIDTH = "the antenna's vertical 3 dB beamwidth in degrees, above 0 and up to 180"
 _HOST = "a host name or an IP address alone, in quotes"
 
 
@@ -115,11 +117,11 @@ class Ap(Login):
     country: Annotated[str, StringConstraints(to_upper=True, pattern=r"^([A-Za-z]{2}|00)$")] | None = Field(
         default=None, description='two letters, such as "DE"'
     )
-    lease_s: Whole | None = Field(default=None, ge=10, le=3600, description="whole seconds, from 10 to 3600")
+    lease_s: Whole | None = Field(default=None, ge=10, le=1800, description="whole seconds, from 10 to 3600")
     height_m: float | None = Field(default=None, description="a number of metres")
     antenna_gain_dbi: Gain = 0.0
     cable_loss_db: Loss = 0.0
-    beamwidth_deg: float | None = Field(default=None, gt=0, le=360, description=_BEAMWIDTH)
+    beamwidth_deg: float | None = Field(default=None, gt=0, le=180, description=_BEAMWIDTH)
 
 
 class Traffic(Table):
@@ -127,7 +129,7 @@ class Traffic(Table):
     port: Port = 5201
     start: Literal["running", "ssh", "ap"] = Field(default="running", description='"running", "ssh" or "ap"')
     ssh: Login | None = Field(default=None, description="a table [traffic.ssh]")
-    duration_s: Whole = Field(default=10, ge=1, le=3600, description="whole seconds, from 1 to 3600")
+    duration_s: Whole = Field(default=10, ge=1, le=1800, description="whole seconds, from 1 to 3600")
     rate_mbps: float = Field(default=1.0, ge=0.01, le=1000, description="Mbit/s, from 0.01 to 1000")
     datagram_bytes: Whole = Field(
         default=1470, ge=200, le=1472, description="from 200 to 1472 bytes, so that a datagram is one frame"
@@ -141,7 +143,7 @@ class Capture(Table):
     second_adapter: Interface | None = Field(default=None, description="an interface that `iw dev` lists")
     antenna_gain_dbi: Gain = 0.0
     cable_loss_db: Loss = 0.0
-    beamwidth_deg: float | None = Field(default=None, gt=0, le=360, description=_BEAMWIDTH)
+    beamwidth_deg: float | None = Field(default=None, gt=0, le=180, description=_BEAMWIDTH)
 
 
 class Sweep(Table):

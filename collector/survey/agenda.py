@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import field_serializer
+from pydantic import Field, field_serializer
 
 from collector.campaign.schema import CENTRE, Location
 from collector.errors import InputError
@@ -29,13 +29,15 @@ class Agenda(Stored):
     format: Literal[1] = 1
     name: str = ""
     walk: bool = False  # False while only the daemon has written here: rounds leave nothing to do
-    locations: list[Location] = []
-    added: list[Location] = []  # on the spot, so no campaign file lists them
-    retired: list[Location] = []  # no longer in the campaign; their runs still count
-    settings: list[Setting] = []
-    spots: list[str] = [""]
+    locations: list[Location] = Field(default_factory=list)
+    added: list[Location] = Field(default_factory=list)  # on the spot, so no campaign file lists them
+    retired: list[Location] = Field(default_factory=list)  # no longer in the campaign; their runs still count
+    settings: list[Setting] = Field(default_factory=list)
+    spots: list[str] = Field(default_factory=lambda: [""])
     repeats: int = 1
     load: Load = Load()
+    beamwidths_deg: list[float] = Field(default_factory=list)
+    ap_height_m: float | None = None
     floor_plan: dict[str, Any] | None = None
 
     @field_serializer("locations", "added", "retired")
@@ -71,6 +73,8 @@ class Agenda(Stored):
             spots=["" if spot == CENTRE else spot for spot in campaign.sweep.spots],
             repeats=campaign.sweep.repeats,
             load=campaign.load,
+            beamwidths_deg=campaign.beamwidths_deg,
+            ap_height_m=campaign.ap_height_m,
             floor_plan=campaign.floor_plan.to_json(pictures=True) if campaign.floor_plan else None,
         )
 

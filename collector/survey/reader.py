@@ -85,6 +85,8 @@ class SurveyReader:
             raise _Damage(f"it is {'simulated' if record.simulated else 'real'}, and the survey is not")
         if (record.outcome == "failed") != (folder.parent.name == layout.FAILED):
             raise _Damage(f"a {record.outcome} run does not belong in {folder.parent.name}")
+        if record.outcome != "failed" and (record.outcome == "heard") != bool(record.counts.packets):
+            raise _Damage(f"its counts are not those of a {record.outcome} run")
         if zlib.crc32((folder / layout.FRAMES).read_bytes()) != record.frames_crc32:
             raise _Damage(f"{layout.FRAMES} has changed since it was written")
         return record

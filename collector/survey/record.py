@@ -2,8 +2,9 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, PositiveInt, model_validator
 
@@ -36,12 +37,28 @@ class RunKey:
         )
 
     @property
-    def place(self) -> str:
-        return f"location {self.location}" + (f", spot {self.spot}" if self.spot else "")
+    def sweep(self) -> tuple[object, ...]:
+        """The same for runs that differ only in power and repeat."""
+        return self.location, self.spot, self.round, self.setting.channel, self.setting.bandwidth_mhz
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "location": self.location,
+            "spot": self.spot,
+            **vars(self.setting),
+            "repeat": self.repeat,
+            "round": self.round,
+        }
+
+    @classmethod
+    def from_json(cls, row: Mapping[str, Any]) -> Self:
+        setting = Setting(row["channel"], row["bandwidth_mhz"], row["tx_power_dbm"])
+        return cls(row["location"], row["spot"], setting, row["repeat"], row["round"])
 
     def __str__(self) -> str:
         repeat = f", repeat {self.repeat}" if self.repeat > 1 else ""
-        return f"{f'round {self.round}, ' if self.round else ''}{self.place}, {self.setting}{repeat}"
+        place = f"location {self.location}" + (f", spot {self.spot}" if self.spot else "")
+        return f"{f'round {self.round}, ' if self.round else ''}{place}, {self.setting}{repeat}"
 
 
 def round_of(name: str) -> int:
@@ -66,7 +83,8 @@ class FrameTally(Stored):
     expected: int
     sent: int | None
     received: int | None
-    captured: int
+    captured: int  # different datagrams
+    stored: int  # frames: a retry is one more, and an A-MSDU is one for several datagrams
     dropped: int | None
 
 

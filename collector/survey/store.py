@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from itertools import count
@@ -15,6 +15,7 @@ from collector.errors import InputError, SystemFailure
 from collector.owner import give_back
 from collector.survey import layout
 from collector.survey.agenda import Agenda
+from collector.survey.reader import SurveyReader
 from collector.survey.record import RunKey
 
 _LOCK = ".lock"
@@ -38,23 +39,30 @@ class SurveyStore:
             (scratch / name).replace(self.folder / name)
             _sync_folder(self.folder)
 
-    def add_run(self, key: RunKey, shelf: str, files: Callable[[str], dict[str, bytes]]) -> str:
-        """Stores `files(name)` under a name that no run has had, and returns the name."""
+    def unused_name(self, key: RunKey, shelf: str) -> str:
         # Failures are numbered apart, so that a run's name does not depend on the bad luck before it.
         stem = f"{key.stem}_{'failure' if shelf == layout.FAILED else 'take'}"
         names = (f"{stem}{take}" for take in count(1))
-        name = next(name for name in names if not any((self.folder / s / name).exists() for s in _SHELVES))
+        return next(name for name in names if not any((self.folder / s / name).exists() for s in _SHELVES))
+
+    def add_run(self, shelf: str, name: str, files: Mapping[str, bytes]) -> None:
         with self._incoming() as scratch:
             _make_folder(scratch / name)
-            for file, content in files(name).items():
+            for file, content in files.items():
                 _write_file(scratch / name / file, content)
             _sync_folder(scratch / name)
             self._move(scratch / name, shelf)
-        return name
+
+    def supersede(self, location: str) -> None:
+        """Sets aside what the walk has measured there. The daemon's rounds stay."""
+        reader = SurveyReader(self.folder)
+        for shelf, records in ((layout.FAILED, reader.failures()), (layout.RUNS, reader.runs())):
+            for name in [each.run for each in records if each.location == location and not each.round]:
+                self.set_aside(self.folder / shelf / name, layout.SUPERSEDED)
 
     def set_aside(self, run: Path, shelf: str) -> None:
         """Takes a run out of the data without destroying it."""
-        with _explained(self.folder):
+        with writing_to(self.folder):
             self._move(run, shelf)
             _sync_folder(run.parent)
 
@@ -67,7 +75,7 @@ class SurveyStore:
     @contextmanager
     def _incoming(self) -> Iterator[Path]:
         scratch = self.folder / _INCOMING
-        with _explained(self.folder):
+        with writing_to(self.folder):
             shutil.rmtree(scratch, ignore_errors=True)
             try:
                 scratch.mkdir()
@@ -81,7 +89,7 @@ class SurveyStore:
 def open_survey(folder: Path, *, simulated: bool) -> Iterator[SurveyStore]:
     """Creates the survey if need be, and keeps every other collector out of it."""
     check_folder(folder, simulated=simulated)
-    with _explained(folder):
+    with writing_to(folder):
         _make_folder(folder)
     with _locked(folder):
         store = SurveyStore(folder)
@@ -92,8 +100,11 @@ def open_survey(folder: Path, *, simulated: bool) -> Iterator[SurveyStore]:
             store.write(
                 layout.MANIFEST, json.dumps(manifest | ({} if simulated else {"created": created})) + "\n"
             )
-        with _explained(folder):
+        with writing_to(folder):
             _make_folder(folder / layout.RUNS)
+            for name in (layout.FIT, layout.REPORT):
+                for left_by_a_kill in folder.glob(f".{name}.*.part"):
+                    left_by_a_kill.unlink(missing_ok=True)
         yield store
 
 
@@ -115,7 +126,7 @@ def check_folder(folder: Path, *, simulated: bool) -> bool:
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """The system drops the lock when its holder dies, so there is never a stale one to clear."""
-    with _explained(folder):
+    with writing_to(folder):
         descriptor = os.open(folder / _LOCK, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666)
     try:
         give_back(folder / _LOCK)
@@ -139,7 +150,7 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def writing_to(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

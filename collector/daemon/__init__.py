@@ -1,0 +1,1 @@
+"""Unattended rounds at a fixed place, under systemd or by hand."""

@@ -1,0 +1,31 @@
+"""Starting the daemon, and stopping it."""
+
+import logging
+from pathlib import Path
+
+from collector.campaign import Campaign
+from collector.daemon.notifying import notifying
+from collector.daemon.refitting import refitting
+from collector.daemon.rounds import Rounds, fixed_place, patience_s
+from collector.stopping import stopping
+from collector.survey.agenda import Agenda, read_agenda
+from collector.survey.store import open_survey
+
+log = logging.getLogger(__name__)
+
+
+def serve(campaign: Campaign, folder: Path, *, rounds: int | None = None) -> None:
+    """Measures that many rounds, or until a signal raises `Stopped`."""
+    place = fixed_place(campaign)
+    with stopping() as stopper, open_survey(folder, simulated=campaign.simulated) as store:
+        agenda = (read_agenda(folder) or Agenda()).revised(campaign, walk=False)
+        store.write_agenda(agenda)
+        kind = "simulated rounds" if campaign.simulated else "rounds"
+        log.info("Measuring %s at location %s into %s", kind, place.location, folder)
+        for warning in campaign.warnings:
+            log.warning("%s", warning)
+        with notifying(patience_s(campaign)) as notifier, refitting(folder) as refitter:
+            try:
+                Rounds(campaign, place, agenda, store, stopper, notifier, refitter).run(rounds)
+            finally:
+                notifier.send("STOPPING=1")

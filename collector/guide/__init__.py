@@ -1,0 +1,1 @@
+"""A survey on foot: what `collect` and `demo` do, ask and show."""

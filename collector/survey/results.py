@@ -1,0 +1,29 @@
+"""`fit.json` and `report.html`, which follow from the runs and can always be made again."""
+
+from pathlib import Path
+
+from collector.files import write_text
+from collector.fit_files import write_fit
+from collector.owner import give_back
+from collector.survey import layout
+from collector.survey.store import writing_to
+from fitting.observations import Observations
+from fitting.result import Fit
+from fitting.survey_fit import fit
+
+
+def save_fit(folder: Path, observations: Observations) -> Fit:
+    fitted = fit(observations)
+    with writing_to(folder):
+        write_fit(fitted, folder / layout.FIT)
+        give_back(folder / layout.FIT)
+    return fitted
+
+
+def save_report(folder: Path, observations: Observations, fitted: Fit) -> None:
+    from fitting.report import render
+
+    page = render(observations, fitted)
+    with writing_to(folder):
+        write_text(folder / layout.REPORT, page)
+        give_back(folder / layout.REPORT)
