@@ -25,7 +25,7 @@ def count_files(
     tallies = [tally for _, tally in counted]
     counts = as_counts(tallies)
     runs = pd.DataFrame(
-        {**file.said, "file": str(file.path), "origin": file.origin, "time_s": tally.start_s}
+        {**file.said, "file": str(file.path), "origin": file.origin, "time_s": tally.time_s}
         | {"heard_frequency_mhz": _frequency(file, tally, request.warn)}
         for file, tally in counted
     )

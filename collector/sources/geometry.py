@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,23 @@ if TYPE_CHECKING:
 _POSITION = ["x_m", "y_m"]
 
 
+class Table(NamedTuple):
+    """Of locations."""
+
+    path: Path
+    rows: pd.DataFrame
+
+
+def located(locations: pd.DataFrame, table: Table | None, plan: FloorPlan | None, warn: Warn) -> pd.DataFrame:
+    locations = locations.reset_index(drop=True)
+    if table is not None:
+        locations = _with_table(locations, table.rows, table.path, warn)
+    if plan is not None:
+        return _on_plan(locations, plan, warn)
+    _warn_of_unused_floors(locations, warn)
+    return locations
+
+
 def as_written(locations: pd.DataFrame, plan: FloorPlan | None) -> pd.DataFrame:
     """A survey's locations without what was worked out from coordinates, so that it is worked out afresh."""
     if plan is None:
@@ -32,7 +49,7 @@ def as_written(locations: pd.DataFrame, plan: FloorPlan | None) -> pd.DataFrame:
     return written.drop(columns=[name for name in names if written[name].isna().all()])
 
 
-def with_table(locations: pd.DataFrame, table: pd.DataFrame, path: Path, warn: Warn) -> pd.DataFrame:
+def _with_table(locations: pd.DataFrame, table: pd.DataFrame, path: Path, warn: Warn) -> pd.DataFrame:
     """The table's values win, so that it can correct a survey."""
     columns = geometry_columns(table)
     rows = _matching_rows(locations["location"], table["location"])
@@ -77,7 +94,7 @@ def _key(name: str) -> str:
     return re.sub(r"^0*([0-9]+?)(\.0+)?$", r"\1", bare)
 
 
-def on_plan(locations: pd.DataFrame, plan: FloorPlan, warn: Warn) -> pd.DataFrame:
+def _on_plan(locations: pd.DataFrame, plan: FloorPlan, warn: Warn) -> pd.DataFrame:
     if locations.reindex(columns=_POSITION).isna().all(axis=None):
         warn("No location has x_m and y_m, so none can be placed on the floor plan.")
     for disagreement in plan.disagreements(locations):
@@ -85,13 +102,22 @@ def on_plan(locations: pd.DataFrame, plan: FloorPlan, warn: Warn) -> pd.DataFram
     return plan.locate(locations)
 
 
-def check_placed(locations: pd.DataFrame, runs: pd.DataFrame, table: Path | None) -> None:
+def _warn_of_unused_floors(locations: pd.DataFrame, warn: Warn) -> None:
+    known = locations.reindex(columns=["floor", "floors"])
+    if known["floor"].nunique() > 1 and known["floors"].isna().all():
+        warn(
+            "The column floor counts only with a floor plan, so every location is taken to be on the AP's "
+            "floor. Add a column floors, the number of floors between it and the AP."
+        )
+
+
+def check_placed(locations: pd.DataFrame, runs: pd.DataFrame, table: Table | None) -> None:
     """Where there is geometry at all, every measured location needs a distance."""
     known = locations.reindex(columns=["distance_m", *_POSITION]).astype(float)
     distance_m = known["distance_m"].fillna(np.hypot(known["x_m"], known["y_m"]))
     if table is None and distance_m.isna().all():
         return
-    where = f"to {table}" if table else "to the source, or in a table given with --locations"
+    where = f"to {table.path}" if table else "to the source, or in a table given with --locations"
     for wrong, problem in (
         (distance_m.isna(), f"has no distance_m, or x_m and y_m. Add them {where}."),
         (distance_m <= 0, "has the AP's own x_m and y_m, so its distance is zero. Give its distance_m."),
@@ -100,4 +126,7 @@ def check_placed(locations: pd.DataFrame, runs: pd.DataFrame, table: Path | None
         if len(first):
             name, *others = map(quoted, first["location"])
             also = f" The same holds for {listed(others)}." if others else ""
-            raise InputError(f"{first['origin'].iloc[0]}: location {name} {problem}{also}")
+            origin = first["origin"].iloc[0]
+            if table and (row := _matching_rows(first["location"], table.rows["location"]).iloc[0]) > 0:
+                origin = f"{table.path}, row {row:.0f}"
+            raise InputError(f"{origin}: location {name} {problem}{also}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,30 +14,19 @@ import pandas as pd
 from collector.errors import InputError
 from collector.sources import geometry
 from collector.sources.combining import combined
-from collector.sources.counting import count_files
-from collector.sources.measurements import read_measurements
-from collector.sources.names import names_a_run
-from collector.sources.part import Part, Request
-from collector.sources.recognition import Kind, kind_of
-from collector.sources.run_files import (
-    RunFile,
-    in_folder,
-    in_table,
-    is_table_of_runs,
-    lone_file,
-    refuse_repeats,
-)
+from collector.sources.part import Request
+from collector.sources.reading import read_parts
 from collector.sources.settings import check_options, with_settings
 from collector.tables.headers import check_mapping
 from collector.tables.places import read_locations
-from collector.tables.problems import listed, quoted
-from collector.tables.reading import read_table
+from collector.tables.problems import quoted
 from fitting.observations import Observations
 
 if TYPE_CHECKING:
     from fitting.floorplan.plan import FloorPlan
 
 Name = str | os.PathLike[str]
+_WARNINGS_IN_AN_ERROR = 3
 
 
 def load(
@@ -59,7 +49,8 @@ def load(
     """Reads surveys, captures, tshark exports, folders of those, and tables of runs or measurements.
 
     The bandwidth, power and frequency are for runs whose source gives none. `columns` maps our names to
-    foreign headers. `timeline` adds each second's mean RSSI. Warnings are in the result, never printed.
+    foreign headers. `timeline` adds each second's mean RSSI. Without `need_geometry`, some locations may
+    have a distance while others have none. Warnings are in the result, never printed.
     """
     paths = [Path(name) for name in ([sources] if isinstance(sources, str | os.PathLike) else sources)]
     if not paths:
@@ -67,33 +58,21 @@ def load(
     options = {"bandwidth_mhz": bandwidth_mhz, "tx_power_dbm": tx_power_dbm, "frequency_mhz": frequency_mhz}
     check_options(options)
     check_mapping(columns or {})
-    warnings: list[str] = []
-    warn = warnings.append
-    request = Request(warn, columns or {}, bssid, station, timeline)
-    table = None if locations is None else read_locations(Path(locations), columns, warn=warn)
-    headers = [] if table is None else [table.attrs["mapped"]]
-
-    parts = [
-        replace(part, runs=with_settings(part.runs, options, warn))
-        for part in _parts(paths, request, redecode, headers)
-    ]
-    if unused := [name for name in request.columns if not any(name in found for found in headers)]:
-        raise InputError(
-            f"--column {unused[0]}={request.columns[unused[0]]}: no table has the header "
-            f"{quoted(request.columns[unused[0]])}. Write it as it is in the file."
-        )
-    surveys = [part.survey for part in parts if part.survey]
-    plan = _floor_plan(floor_plan, surveys)
-    whole = combined(parts, warn)
-    places = whole.locations.reset_index(drop=True)
-    if locations is not None and table is not None:
-        places = geometry.with_table(places, table, Path(locations), warn)
-    if plan is not None:
-        places = geometry.on_plan(places, plan, warn)
-    if need_geometry:
-        geometry.check_placed(places, whole.runs, None if locations is None else Path(locations))
-    if 0 < sum(survey.simulated for survey in surveys) < len(parts):
-        warn("Simulated and real measurements are mixed.")
+    with _gathered_warnings() as warnings:
+        request = Request(warnings.append, columns or {}, bssid, station, redecode, timeline)
+        table = None if locations is None else _table_of_locations(Path(locations), request)
+        parts = [
+            replace(part, runs=with_settings(part.runs, options, request.warn))
+            for part in read_parts(paths, request)
+        ]
+        _refuse_unused_columns(request)
+        surveys = [part.survey for part in parts if part.survey]
+        if 0 < sum(survey.simulated for survey in surveys) < len(parts):
+            request.warn("Simulated and real measurements are mixed.")
+        whole, plan = combined(parts, request.warn), _floor_plan(floor_plan, surveys)
+        places = geometry.located(whole.locations, table, plan, request.warn)
+        if need_geometry:
+            geometry.check_placed(places, whole.runs, table)
 
     observations = Observations(
         locations=places,
@@ -113,47 +92,30 @@ def load(
     return with_elevation_gain(observations, beamwidths_deg, ap_height_m)
 
 
-def _parts(paths: list[Path], request: Request, redecode: bool, mapped: list[set[str]]) -> Iterator[Part]:
-    """`mapped` gains, for each table, the names for which `--column` found a header."""
-    kinds = [kind_of(path) for path in paths]
-    named = [(path, str(path)) for path in paths]
-    refuse_repeats(named)
-    if redecode and Kind.SURVEY not in kinds:
-        request.warn("--redecode is for surveys, and none is given.")
-    lone: list[RunFile] = []
-    for path, kind in zip(paths, kinds, strict=True):
-        files, places = None, None
-        if kind is Kind.SURVEY:
-            yield _survey(path, request, redecode)
-        elif kind is Kind.FOLDER:
-            files = in_folder(path, request.warn)
-        elif kind is Kind.TABLE or (kind is Kind.EMPTY and not names_a_run(path)):
-            table = read_table(path, request.columns, warn=request.warn)
-            mapped.append(table.attrs["mapped"])
-            if is_table_of_runs(table, path):
-                files, places = in_table(table, path)
-            else:
-                yield read_measurements(table, path, request)
-        else:
-            lone.append(lone_file(path, kind, request.warn))
-        if files:
-            named += [(file.path, file.origin) for file in files]
-            refuse_repeats(named)
-            yield count_files(files, path, str(path), request, places)
-    if lone:
-        yield count_files(lone, lone[0].path, listed([file.path for file in lone], 2), request)
+@contextmanager
+def _gathered_warnings() -> Iterator[list[str]]:
+    """An error carries the warnings before it: a header that was not recognised is often its cause."""
+    warnings: list[str] = []
+    try:
+        yield warnings
+    except InputError as error:
+        earlier = [f"Before that: {warning}" for warning in dict.fromkeys(warnings)]
+        raise InputError("\n".join([str(error), *earlier[:_WARNINGS_IN_AN_ERROR]])) from None
 
 
-def _survey(folder: Path, request: Request, redecode: bool) -> Part:
-    from collector.survey import read_observations
+def _table_of_locations(path: Path, request: Request) -> geometry.Table:
+    rows = read_locations(path, request.columns, warn=request.warn)
+    request.mapped.update(rows.attrs["mapped"])
+    return geometry.Table(path, rows)
 
-    survey = read_observations(folder, timeline=request.timeline, redecode=redecode)
-    for warning in survey.warnings:
-        request.warn(warning)
-    locations = geometry.as_written(survey.locations, survey.floor_plan)
-    return Part(
-        folder, locations, survey.runs.assign(origin=str(folder)), survey.counts, survey.timeline, survey
-    )
+
+def _refuse_unused_columns(request: Request) -> None:
+    for name, header in request.columns.items():
+        if name not in request.mapped:
+            raise InputError(
+                f"--column {name}={header}: no table has the header {quoted(header)}. Write it as it is in "
+                "the file."
+            )
 
 
 def _floor_plan(path: Name | None, surveys: Sequence[Observations]) -> FloorPlan | None:

@@ -23,7 +23,9 @@ class Request:
     columns: Mapping[str, str] = field(default_factory=dict)
     bssid: str | None = None
     station: str | None = None
+    redecode: bool = False
     timeline: bool = False
+    mapped: set[str] = field(default_factory=set)  # the `columns` whose header some table has had so far
 
 
 @dataclass(frozen=True, eq=False)

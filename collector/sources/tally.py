@@ -17,6 +17,7 @@ Batch = Frames | ExportedFrames
 # A frame's kind is packed into one integer, so that one sort counts them. Zero is unknown.
 _SIZES = (128, len(PHYS), 256, 256, 512)  # -RSSI, PHY, MCS + 1, NSS, bandwidth
 _SHOWN = 5
+_EARLIEST_UNIX_TIME_S = 1e8
 
 
 class LeftOut:
@@ -69,9 +70,14 @@ class Tally:
             _count(self.dbm_by_second, seconds, batch.rssi_dbm[timed])
 
     @property
+    def time_s(self) -> float:
+        """When the run began, unless its times only count from its own first frame."""
+        return self.start_s if self.start_s > _EARLIEST_UNIX_TIME_S else math.nan
+
+    @property
     def fingerprint(self) -> object | None:
         """Equal for a file and its copy or its export. None if two real runs could share it by chance."""
-        telling = self.kinds.total() > 1 if self.start_s > 1e8 else len(self.kinds) > 5
+        telling = len(self.kinds) > 5 if math.isnan(self.time_s) else self.kinds.total() > 1
         return (f"{self.start_s:.3f}", frozenset(self.kinds.items())) if telling else None
 
 

@@ -27,8 +27,12 @@ _NULL_FRAME = 4  # the bit of a data frame's subtype
 def _whole(cell: str) -> int:
     """The first value of a field that repeats. Of several signals, the first is the combined one."""
     first = cell.partition(",")[0].lower().replace("\u2212", "-")
-    first = _BOOLEANS.get(first, first).removesuffix(".0")
-    return int(first, 16 if first.startswith("0x") else 10)
+    if first.startswith("0x"):
+        return int(first, 16)
+    value = float(_BOOLEANS.get(first, first))  # a spreadsheet may have written -60.0
+    if not value.is_integer():
+        raise ValueError(cell)
+    return int(value)
 
 
 def _within(low: int, high: int, unknown: tuple[int, ...] = ()) -> Parse:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from collector.errors import InputError
-from collector.sources.tshark_layout import CHATTER, Layout, find_layout, split
+from collector.sources.tshark_layout import CHATTER, Layout, as_fields, find_layout, split
 from collector.tables.problems import Warn, quoted, row_error
 from collector.tables.text import MEGABYTE, decode, read_bytes
 
@@ -83,7 +83,7 @@ class Cells:
             )
         except pa.ArrowInvalid:
             return None
-        header_again = self.layout.has_header and f"{self.layout.fields[0]}" in body
+        header_again = self.layout.has_header and any(field in body for field in self._places)
         if len(table) != body.count("\n") or header_again:
             return None
         columns = {field: table[name].combine_chunks() for field, name in names.items()}
@@ -111,7 +111,7 @@ class Cells:
             cells = split(line, layout.delimiter)
             if last and len(cells) < len(layout.fields):
                 warn(f"{self.path}, row {number}: the file ends inside this frame, which is left out.")
-            elif tuple(cell.lower() for cell in cells) != layout.fields:
+            elif as_fields(cells) != layout.fields:
                 _check_width(cells, layout, self.path, number)
                 rows.append(number)
                 for field, place in self._places.items():

@@ -17,11 +17,13 @@ _PLACED = {"location", "distance_m", "x_m"}
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _WITHIN_LINES = 20
 _FIELD = re.compile(r"(frame|wlan|wlan_radio|radiotap|ppi)\.[\w.-]+")
-_EPOCH = re.compile(r"[0-9]{1,11}([.,][0-9]+)?")
+_EPOCH = re.compile(r"[0-9]{1,11}([.,][0-9]+)?(e\+?[0-9]+)?")
 _SIGNAL = re.compile(r"([-\u2212]?[0-9]+([.,][-0-9,]+)?)?")
-_ANY_FIELD = re.compile(r"([-\u2212]?[0-9.,]+|true|false)?", re.IGNORECASE)
+_ANY_FIELD = re.compile(r"([-\u2212]?[0-9.,]+(e[-+]?[0-9]+)?|true|false)?", re.IGNORECASE)
 # tshark writes these to standard error, which `2>&1` mixes in.
-CHATTER = re.compile(r"Running as user |Capturing on |tshark: |[0-9]+ packets? (captured|dropped)| \*\* \(|#")
+CHATTER = re.compile(
+    r"Running as user |Capturing on |tshark: |[0-9]+ packets? (captured|dropped)| \*\* \(|# |```"
+)
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,14 @@ def find_layout(head: str) -> Layout | None:
     lines = head.split("\n", _WITHIN_LINES)[:_WITHIN_LINES]
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
-            cells = tuple(cell.lower() for cell in split(line, delimiter))
+            cells = as_fields(split(line, delimiter))
             if _is_header(cells):
                 return Layout(delimiter, cells, number + 1, True)
             # A table may have fifteen numbers in a row too, but it has a header above them.
             if _is_paper_row(cells) and not any(_may_be_header(above, delimiter) for above in lines[:number]):
-                return Layout(delimiter, PAPER_ORDER, number, False)
+                # A damaged frame above this one is no title, and must not be passed over as one.
+                wide = (i for i, each in enumerate(lines) if each.count(delimiter) > 9 and _has_digits(each))
+                return Layout(delimiter, PAPER_ORDER, next(wide, number), False)
     if any(map(CHATTER.match, lines)) and all(not line or CHATTER.match(line) for line in head.split("\n")):
         return Layout("\t", PAPER_ORDER, 0, False)
     return None
@@ -56,12 +60,21 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def as_fields(cells: list[str]) -> tuple[str, ...]:
+    return tuple(cell.lower() for cell in cells)
+
+
+def _has_digits(line: str) -> bool:
+    return len(re.findall("[0-9]+", line)) > 9
+
+
 def _is_header(cells: tuple[str, ...]) -> bool:
     if _PLACED & set(cells) or "file" in cells:
         return False
-    named = [cell for cell in cells if cell]
-    dotted = all("." in cell and not re.search(r"[\s,;|]", cell) for cell in named)
-    return set(cells) >= _OUR_FRAMES or (dotted and any(map(_FIELD.fullmatch, named)))
+    fields = sum(bool(_FIELD.fullmatch(cell)) for cell in cells)
+    # A title may mention a field, but mostly it has words. A spreadsheet may have gained a column of notes.
+    words = sum("." not in cell for cell in cells if cell)
+    return set(cells) >= _OUR_FRAMES or fields > words
 
 
 def _is_paper_row(cells: tuple[str, ...]) -> bool:

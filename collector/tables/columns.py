@@ -70,19 +70,28 @@ def _coordinate(*spellings: str) -> Column:
 
 COLUMNS = {
     "file": Column(("file", "filename")),
-    "location": Column(("location", "locationname", "locationid")),
+    "location": Column(("location", "locationname", "locationid", "loc", "position", "pos")),
     "spot": Column(("spot",)),
     "phy": Column(("phy",)),
     "bssid": Column(("bssid",)),
     "station": Column(("station",)),
     "distance_m": Column(
-        ("distance", "dist", "distancetoap", "distancetotheap", "distancefromap"),
+        ("distance", "dist", "distancetoap", "distancetotheap", "distancefromap", "distancefromtheap"),
         _LENGTH,
         lambda m: 0.001 <= m <= 1e5,
         "A distance is above 0 and at most 100 km: measure it from the AP's antenna.",
     ),
     "walls": Column(
-        ("walls", "wallcount", "numberofwalls", "numwalls", "nwalls", "wallscrossed", "traversedwalls"),
+        (
+            "walls",
+            "wallcount",
+            "numberofwalls",
+            "numwalls",
+            "nwalls",
+            "wallscrossed",
+            "traversedwalls",
+            "traversedofficewalls",
+        ),
         _COUNT,
         lambda count: 0 <= count <= 1000,
         "Give the number of walls crossed, 0 or more.",
@@ -128,7 +137,7 @@ COLUMNS = {
         "Give the antenna gains less the cable losses, in dB.",
     ),
     "rssi_dbm": Column(
-        ("rssi", "signal", "signalstrength", "signallevel"),
+        ("rssi", "signal", "signalstrength", "signallevel", "wlanradiosignal", "radiotapdbmantsignal"),
         _LEVEL,
         lambda dbm: -128 < dbm < 0,
         "An RSSI is below 0 and above -128 dBm. Check the sign, and leave the cell empty for not heard.",

@@ -17,6 +17,9 @@ from collector.tables.numbers import Notation, Unreadable, parse_number
 from collector.tables.problems import Warn, listed, python_warning, quoted, row_error, rows_named
 from collector.tables.writing import revived
 
+_DECIMAL = re.compile(r"[0-9]+(\.[0-9]+)?")
+_COMMENT = re.compile(r"#+ +[^\d\s]|#+$|```")  # `#7` and `# 7` are names of locations
+_RULE = re.compile(r":?[-=]{3,}:?|")
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -50,7 +53,7 @@ def read_table(
     for position, header in headers.items():
         codes, texts = distinct[position]
         if column(header.name).is_text:
-            names = [unicodedata.normalize("NFC", revived(text)) for text in texts]
+            names = _names(list(texts), header)
             table[header.name] = pd.Series(np.array(names, object)[codes], table.index, dtype=str)
             if grid.guessed_encoding and (foreign := [name for name in names if not name.isascii()]):
                 warn(
@@ -80,7 +83,7 @@ def _cells(
     cells: dict[int, list[str]] = {position: [] for position in headers}
     same: dict[str, str] = {}  # a million rows hold few different cells
     for number, row in chain(first, grid.body):
-        if row == titles or _is_comment(row):
+        if row == titles or _is_decoration(row):
             continue
         if _SUMMARY.fullmatch(row[0]):
             summaries.append(number)
@@ -109,11 +112,19 @@ def _cells(
     return rows, cells
 
 
-def _is_comment(row: list[str]) -> bool:
-    """`#7` and `# 7` are names of locations."""
-    return row[0].startswith("#") and bool(
-        re.match(r"#+ +[^\d\s]", row[0]) or (row[1:] == [] and row[0] == "#")
-    )
+def _is_decoration(row: list[str]) -> bool:
+    """A comment, or a rule or a fence of a table that was pasted from Markdown."""
+    return bool(_COMMENT.match(row[0])) or all(map(_RULE.fullmatch, row))
+
+
+def _names(texts: list[str], header: Header) -> list[str]:
+    if header.name == "file":  # Linux tells the two spellings of an accent apart
+        return [revived(text) for text in texts]
+    names = [unicodedata.normalize("NFC", revived(text)) for text in texts]
+    # pandas writes a column of whole numbers as 7.0, if one of its cells is empty.
+    decimals = [name for name in names if _DECIMAL.fullmatch(name)]
+    whole = {name: name[:-2] for name in decimals} if all(name[-2:] == ".0" for name in decimals) else {}
+    return [whole.get(name, name) for name in names]
 
 
 def _numbers(

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ MEGABYTE = 2**20
 MAX_FILE_BYTES = 64 * MEGABYTE
 GZIP_MAGIC = b"\x1f\x8b"
 
+_STRAY = re.compile("[\udc80-\udcff]+")
 # The UTF-32 marks come first: the little-endian one begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,13 +76,27 @@ def decode(content: bytes, name: str, *, whole: bool = True) -> Decoded:
                 f"{name} begins as {(encoding or 'utf-8').upper()} text but is damaged at byte "
                 f"{error.start}. Save it again as UTF-8."
             ) from None
-        # Digits, dashes and separators are the same in every Windows code page.
-        text, guessed = content.decode("cp1252", "replace"), True
+        text, guessed = _code_page(content), True
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Check that it is the right file, and save it as UTF-8.")
     # Files joined end to end keep their marks, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(text, guessed)
+
+
+def _code_page(content: bytes) -> str:
+    """Digits, dashes and separators are the same in every Windows code page, so any one of them will do."""
+    valid = content.decode("utf-8", "ignore")
+    stray_bytes = len(content) - len(valid.encode())
+    if len(valid) - len(valid.encode("ascii", "ignore")) <= stray_bytes:
+        return content.decode("cp1252", "replace")
+    # UTF-8 with something pasted in from elsewhere.
+    return _STRAY.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        content.decode("utf-8", "surrogateescape"),
+    )
 
 
 def _wide_encoding(content: bytes) -> str | None:
