@@ -6,7 +6,7 @@ way of reaching it that some onward leg could prefer, and not only the cheapest.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -25,6 +25,7 @@ _PAIRS_AT_ONCE = 100_000
 _REMEMBERED_TARGETS = 4_000
 _NEGLIGIBLE_DB = 1e-6
 _NEAREST_M = 1e-6
+_ROUGH_STEPS_DB = np.array([0, 1, 2, 3, 5, 8, 12, 18, 27, 40])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +73,17 @@ class Routes:
         )
         self._between = self._legs(self._nodes_m), self._traced(self._nodes_m)
         self._remembered: dict[bytes, NDArray[np.float32]] = {}
-        self._arrivals = lru_cache(maxsize=8)(self._search)
+        self._arrivals = lru_cache(maxsize=128)(self._search)
 
-    def best(self, targets_m: Floats, wall_db: Floats, turn_db: Floats, rise_m2: Floats) -> Paths:
-        """The losses are by material, and not negative. `rise_m2` is each gap in height, squared."""
-        arrivals = self._arrivals(tuple(wall_db), tuple(turn_db))
+    def best(
+        self, targets_m: Floats, wall_db: Floats, turn_db: Floats, rise_m2: Floats, *, rough: bool = False
+    ) -> Paths:
+        """The losses are by material, and not negative. `rise_m2` is each gap in height, squared.
+
+        `rough` chooses among the routes found for losses near these, which many calls can share.
+        """
+        arrivals = self._arrivals(*(tuple(_rounded(each) if rough else each) for each in (wall_db, turn_db)))
+        arrivals = replace(arrivals, penalty_db=arrivals.walls @ wall_db + arrivals.turns @ turn_db)
         count = len(targets_m)
         paths = Paths(np.zeros(count), *np.zeros((2, count, self._materials)))
         step = max(_PAIRS_AT_ONCE // len(arrivals.node), 1)
@@ -160,6 +167,10 @@ class Routes:
             if not len(fresh.node):
                 break
         return kept
+
+
+def _rounded(losses_db: Floats) -> Floats:
+    return np.asarray(_ROUGH_STEPS_DB[np.abs(losses_db[:, None] - _ROUGH_STEPS_DB).argmin(axis=1)], float)
 
 
 def _right_angles(heading: Floats, other: Floats) -> Floats:
