@@ -11,7 +11,7 @@ from threading import Event
 from typing import Protocol
 
 from drivers.errors import EquipmentError
-from drivers.iperf3.process import Ending, run_client
+from drivers.iperf3.process import run_client
 from drivers.iperf3.results import is_supported, parse_report, parse_version
 from drivers.iperf3.server import RESTART_S
 from drivers.protocols import Load, TrafficReport
@@ -114,11 +114,10 @@ class Iperf3:
         report = parse_report(ending.output, load.datagram_bytes)
         if report.error is None:
             return report, False
-        error = _unmasked(report.error, time.monotonic() - started, report.received)
-        unreachable = any(words in error for words in _UNREACHABLE)
-        return replace(
-            report, error=self._explain(replace(report, error=error), ending, unreachable)
-        ), unreachable
+        words = _unmasked(report.error, time.monotonic() - started, report.received)
+        unreachable = any(sign in words for sign in _UNREACHABLE)
+        explained = self._explain(words, bool(report.received), ending.hung, unreachable)
+        return replace(report, error=explained), unreachable
 
     def _command(self, load: Load) -> list[str]:
         return [
@@ -134,12 +133,11 @@ class Iperf3:
             f"--connect-timeout={round(self._patience.connect_s * 1000)}",
         ]
 
-    def _explain(self, report: TrafficReport, ending: Ending, unreachable: bool) -> str:
+    def _explain(self, words: str, began: bool, hung: bool, unreachable: bool) -> str:
         server = f"The iperf3 server at {self._host} port {self._port}"
-        words = report.error or ""
-        if ending.hung and report.received:
+        if hung and began:
             return f"{server} {_HUNG} before the test's end: the link was lost, or the server froze."
-        if ending.hung:
+        if hung:
             return (
                 f"{server} {_HUNG}: the link is too weak, the server is frozen, or a firewall blocks UDP. "
                 "Restart the server, and open its port for both TCP and UDP."

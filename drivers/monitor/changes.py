@@ -9,7 +9,7 @@ note of its own, since udev may rename a new interface on a USB adapter.
 import errno
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from drivers.errors import EquipmentError
 from drivers.monitor.interfaces import Interface, Refused
@@ -36,6 +36,12 @@ def claimed(phy: int, name: str) -> Iterator[None]:
                 "`systemctl list-units 'tmb-survey*'` shows one that runs as a service."
             ) from None
         yield
+
+
+def is_claimed(phy: int) -> bool:
+    with suppress(InUse), claimed(phy, ""):
+        return False
+    return True
 
 
 class InUse(EquipmentError):

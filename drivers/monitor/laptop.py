@@ -34,6 +34,9 @@ def repair(interface: str, adapter: str | None = None) -> list[str]:
 
 
 class Laptop:
+    _station: Interface
+    _monitor: Interface
+
     def __init__(self, netlink: Netlink, undoing: ExitStack, interface: str, adapter: str | None) -> None:
         self._netlink = netlink
         self._undoing = undoing

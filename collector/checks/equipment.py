@@ -1,0 +1,155 @@
+"""The checks of a real bench, and what each hands on to the later ones."""
+
+from contextlib import ExitStack, closing
+from dataclasses import replace
+
+from collector.bench import Ask, open_shell, server_host
+from collector.campaign import Campaign
+from collector.campaign.schema import Login
+from collector.checks import access_point, laptop, traffic
+from collector.checks.findings import Checklist, ok
+from collector.checks.network_manager import check_network_manager
+from drivers.iperf3.client import Iperf3, Patience, find_client
+from drivers.iperf3.server import RemoteServer, serving
+from drivers.monitor import adapters, changes, system
+from drivers.monitor.interfaces import Link
+from drivers.monitor.laptop import Laptop, monitoring
+from drivers.monitor.netlink import Netlink
+from drivers.openwrt.inspection import inspect
+from drivers.protocols import Shell
+from drivers.shell.local import LocalShell
+
+_DRIVER = "Look in `dmesg` for a fault of the Wi-Fi driver."
+# Enough to tell a lossy link from a sound one, at the slowest rate that a campaign allows.
+_LEAST_DATAGRAMS = 20
+
+
+class EquipmentChecks:
+    def __init__(self, campaign: Campaign, checklist: Checklist, ask: Ask | None, undoing: ExitStack) -> None:
+        self._campaign = campaign
+        self._checks = checklist
+        self._ask = ask
+        self._undoing = undoing
+        self._interface = campaign.capture.interface or ""
+        self._adapter = campaign.capture.second_adapter
+        self._interface_found = False
+        self._in_use = False
+        self._link: Link | None = None
+        self._ap_shell: Shell | None = None
+        self._ap_bssid: str | None = None
+        self._laptop: Laptop | None = None
+        self._server: RemoteServer | None = None
+
+    def run(self) -> None:
+        self._checks.add("privileges", laptop.check_privileges())
+        self._check_adapters()
+        self._check_access_point()
+        self._check_link()
+        self._check_monitor()
+        with self._checks.trying("iperf3-client", "Install iperf3."):
+            path, version = find_client()
+            self._checks.add("iperf3-client", ok(f"{path} is version {version}."))
+        self._check_server()
+        self._check_traffic()
+
+    def _check_adapters(self) -> None:
+        with self._checks.trying("adapter", _DRIVER), closing(Netlink()) as netlink:
+            station, _ = adapters.in_their_roles(netlink, self._interface, None)
+            self._interface_found, self._link = True, netlink.link(station)
+            used = [each for each in adapters.in_their_roles(netlink, self._interface, self._adapter) if each]
+            self._in_use = any(changes.is_claimed(each.phy) for each in used)
+            abilities = {each.name: netlink.abilities(each) for each in used}
+            self._checks.add("adapter", laptop.check_adapters(abilities, self._campaign.settings))
+
+    def _check_access_point(self) -> None:
+        checks, ap = self._checks, self._campaign.ap
+        if ap.kind == "manual":
+            checks.skip("The AP is set by hand.", "ssh", "firmware", "regulatory")
+            return
+        with checks.trying("ssh", "Join the AP's network, and check ap.host and ap.port."):
+            shell = self._open(ap, "ap")
+            checks.add("ssh", access_point.check_login(shell))
+            self._ap_shell = shell
+        if not self._ap_shell:
+            checks.skip("Needs ssh.", "firmware", "regulatory")
+            return
+        facts = None
+        with checks.trying("firmware", "Check again, near the AP."):
+            facts = inspect(shell, ap.radio, self._link.bssid if self._link else None)
+            self._ap_bssid, self._in_use = facts.radio.bssid, self._in_use or facts.leased
+            checks.add("firmware", access_point.check_firmware(facts))
+        if facts is None:
+            checks.skip("Needs firmware.", "regulatory")
+            return
+        with checks.trying("regulatory", "Check again, near the AP."):
+            finding = access_point.check_regulatory(shell, facts, ap.country, self._campaign.settings)
+            checks.add("regulatory", finding)
+
+    def _check_link(self) -> None:
+        if not self._interface_found:
+            self._checks.skip("Needs adapter.", "link", "scans")
+            return
+        self._checks.add("link", laptop.check_link(self._interface, self._link, self._ap_bssid))
+        bssid = self._ap_bssid or (self._link.bssid if self._link else None)
+        channels = self._campaign.sweep.channels
+        with self._checks.trying("scans", "Restart NetworkManager."):
+            finding = check_network_manager(LocalShell(), self._interface, self._adapter, bssid, channels)
+            self._checks.add("scans", finding)
+
+    def _check_monitor(self) -> None:
+        if not self._interface_found or not self._checks.passed("privileges"):
+            self._checks.skip(f"Needs {'privileges' if self._interface_found else 'adapter'}.", "monitor")
+            return
+        with self._checks.trying("monitor", _DRIVER):
+            self._laptop = self._undoing.enter_context(monitoring(self._interface, self._adapter))
+            name, driver = self._laptop.monitor_name, self._laptop.versions["wifi_driver"]
+            self._checks.add("monitor", ok(f"{name} came up ({driver}), and power save can be turned off."))
+
+    def _check_server(self) -> None:
+        checks, campaign, name = self._checks, self._campaign, "iperf3-server"
+        on_ap = campaign.traffic.start == "ap"
+        if campaign.server_login is None:
+            checks.skip("It is not ours to start; the traffic check tries it.", name)
+        elif self._in_use:
+            checks.skip("Another collector may be using it.", name)
+        elif on_ap and campaign.ap.kind == "openwrt" and not self._ap_shell:
+            checks.skip("Needs ssh.", name)
+        else:
+            section = "ap" if on_ap else "traffic.ssh"
+            with checks.trying(name, f"Check that the host is on, and the login under [{section}]."):
+                shell = (on_ap and self._ap_shell) or self._open(campaign.server_login, section)
+                access_point.check_login(shell)
+                self._server = self._undoing.enter_context(serving(shell, campaign.traffic.port))
+                checks.add(name, ok(f"Version {self._server.version} started on {shell.name}."))
+
+    def _check_traffic(self) -> None:
+        checks, campaign = self._checks, self._campaign
+        if self._in_use:
+            checks.skip("It would disturb another collector.", "traffic", "capture")
+            return
+        if not checks.passed("iperf3-client") or (campaign.server_login and not self._server):
+            checks.skip("Needs iperf3 at both ends.", "traffic", "capture")
+            return
+        rate_mbps = max(campaign.load.rate_mbps, _LEAST_DATAGRAMS * campaign.load.datagram_bytes * 8 / 1e6)
+        load = replace(campaign.load, duration_s=1, rate_mbps=rate_mbps)
+        source = Iperf3(server_host(campaign), campaign.traffic.port, patience=Patience(retry_s=2))
+        setting = laptop.on_air(self._link) if self._link else None
+        packets_before = system.packets_received(self._interface)
+        report, heard = None, None
+        if self._laptop and self._link and setting:
+            with checks.trying("capture", _DRIVER):
+                report, heard = traffic.send_and_listen(source, load, self._laptop, setting, self._link.bssid)
+        report = report or traffic.send(source, load)
+        received = report.received or 0
+        # A driver may merge packets before it counts them, so only a far lower count proves a detour.
+        detour = self._link and system.packets_received(self._interface) - packets_before < received // 10
+        checks.add("traffic", traffic.bypassed(self._interface) if detour else traffic.check_traffic(report))
+        if "capture" in checks.findings:
+            return
+        if heard and received and not detour:
+            checks.add("capture", traffic.check_capture(heard, received))
+        else:
+            checks.skip(f"Needs {'traffic' if heard else 'link' if self._laptop else 'monitor'}.", "capture")
+
+    def _open(self, login: Login, section: str) -> Shell:
+        return self._undoing.enter_context(closing(open_shell(login, section, self._ask)))

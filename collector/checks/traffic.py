@@ -1,0 +1,110 @@
+"""One second of the survey's own traffic, and what the monitor heard of it."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from collector.checks.findings import Finding, failed, from_message, ok, together, warning
+from drivers.frames import Frames, count_datagrams, decode_raw, join_frames, select_test_frames
+from drivers.protocols import FrameSource, Load, TrafficReport, TrafficSource
+from drivers.setting import Setting
+
+_POLL_S = 0.1
+_ENOUGH = 0.8
+_OTHER_ADAPTER = "Capture with another adapter, as capture.second_adapter."
+
+
+@dataclass(frozen=True)
+class Heard:
+    all_frames: int
+    test_frames: Frames
+    datagrams: int
+    dropped: int
+    fault: str | None
+
+
+def send(traffic: TrafficSource, load: Load) -> TrafficReport:
+    with traffic.flowing(load) as flow:
+        while (report := flow.poll()) is None:
+            time.sleep(_POLL_S)
+    return report
+
+
+def send_and_listen(
+    traffic: TrafficSource, load: Load, source: FrameSource, setting: Setting, bssid: str
+) -> tuple[TrafficReport, Heard]:
+    station, size = source.station, load.datagram_bytes
+    count, batches, report = 0, [], None
+    with source.listening(setting) as listener, traffic.flowing(load) as flow:
+        while report is None:
+            # Asked first, so that one more read follows the end of the traffic.
+            report = flow.poll()
+            frames = decode_raw(listener.read(_POLL_S))
+            count += len(frames)
+            batches.append(select_test_frames(frames, bssid=bssid, station=station, datagram_bytes=size))
+        ours = join_frames(batches)
+        datagrams = count_datagrams(ours, datagram_bytes=size)
+        return report, Heard(count, ours, datagrams, listener.dropped(), listener.fault())
+
+
+def check_traffic(report: TrafficReport) -> Finding:
+    if report.error:
+        return from_message(report.error, "Restart the iperf3 server, and try again near the AP.")
+    detail = f"{report.received} of {report.sent} datagrams arrived."
+    if not report.received:
+        return failed(detail, "Let UDP from traffic.port through the firewalls at both ends.")
+    if report.received < _ENOUGH * (report.sent or 0):
+        return warning(detail, "Run the check near the AP. If the loss stays, lower traffic.rate_mbps.")
+    return ok(detail)
+
+
+def bypassed(interface: str) -> Finding:
+    return failed(
+        f"The traffic arrived, but not through {interface}.",
+        "Unplug the laptop's network cable, stop any VPN, and set traffic.server to a host wired to the AP.",
+    )
+
+
+def check_capture(heard: Heard, received: int) -> Finding:
+    frames = heard.test_frames
+    if heard.fault:
+        return failed(f"The monitor is out of order: {heard.fault}.", "Mend that, and check again.")
+    if not len(frames):
+        return failed(
+            f"The monitor heard {heard.all_frames} frames, but none of the test's {received} datagrams.",
+            f"{_OTHER_ADAPTER} It needs as many antennas as the one that is connected.",
+        )
+    rssi_dbm = frames.rssi_dbm[~np.isnan(frames.rssi_dbm)]
+    if not len(rssi_dbm):
+        return failed(f"None of the {len(frames)} data frames carries a signal strength.", _OTHER_ADAPTER)
+    if rssi_dbm.min() == rssi_dbm.max() and not -100 < rssi_dbm[0] < -10:
+        cure = f"Move a few metres from the AP, and check again. If it stays: {_OTHER_ADAPTER.lower()}"
+        return failed(f"Every frame claims {rssi_dbm[0]:g} dBm, which no receiver can measure.", cure)
+    detail = f"{heard.datagrams} datagrams heard at {rssi_dbm.mean():.0f} dBm{_commonest_rate(frames)}."
+    return together(_flaws(heard, received, len(rssi_dbm)), ok(detail))
+
+
+def _flaws(heard: Heard, received: int, with_signal: int) -> list[Finding]:
+    frames, flaws = heard.test_frames, []
+    if heard.datagrams < _ENOUGH * received:
+        detail = f"The monitor heard only {heard.datagrams} of the {received} datagrams that arrived."
+        flaws.append(warning(detail, _OTHER_ADAPTER))
+    if with_signal < _ENOUGH * len(frames):
+        detail = f"Only {with_signal} of {len(frames)} data frames carry a signal strength."
+        flaws.append(warning(detail, _OTHER_ADAPTER))
+    if heard.dropped:
+        flaws.append(warning(f"The kernel dropped {heard.dropped} frames.", "Close other programs."))
+    if np.isnan(frames.mcs).all():
+        cure = f"Turn on 802.11ac and WMM on the AP, and use AES, not TKIP. {_OTHER_ADAPTER}"
+        flaws.append(warning("No frame carries an MCS, so there would be no MCS table.", cure))
+    return flaws
+
+
+def _commonest_rate(frames: Frames) -> str:
+    rated = frames.take(~np.isnan(frames.mcs + frames.nss + frames.bandwidth_mhz))
+    if not len(rated):
+        return ""
+    rates, counts = np.unique([rated.mcs, rated.nss, rated.bandwidth_mhz], axis=1, return_counts=True)
+    mcs, nss, bandwidth_mhz = rates[:, counts.argmax()]
+    return f", most with MCS {mcs:g}, NSS {nss:g}, {bandwidth_mhz:g} MHz"
