@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.points import Floats, Mask
+from fitting.training import Training
 
 # A usual card at 20 MHz. Each doubling of the bandwidth doubles the noise.
 _USUAL_DBM, _USUAL_SPREAD_DB, _PER_DOUBLING_DB = -91.0, 6.0, 3.0
@@ -37,6 +38,18 @@ def hearing_limits(rssi_dbm: Floats, bandwidth_mhz: Floats, silent: Mask) -> tup
         like = limit_at(measured, width)
         limits[width] = Limit(width, min(like.rssi_dbm, float(by_width[width].min()) - 3), 2.0, False)
     return tuple(limits[width] for width in by_width)
+
+
+def run_limits(training: Training) -> tuple[Floats, Floats]:
+    """The most loss that each run could have heard (NaN without a TX power), and how sharp that limit is."""
+    radiated_dbm = training.runs.tx_power_dbm + training.run_gain_db
+    widths = known_width(training.runs.bandwidth_mhz)
+    limits = hearing_limits(radiated_dbm - training.run_loss_db, widths, training.run_packets == 0)
+    most_db, edge_db = np.empty((2, len(widths)))
+    for width in set(widths.tolist()):
+        limit, rows = limit_at(limits, width), widths == width
+        most_db[rows], edge_db[rows] = radiated_dbm[rows] - limit.rssi_dbm, limit.edge_db
+    return most_db, edge_db
 
 
 def known_width(bandwidth_mhz: Floats) -> Floats:

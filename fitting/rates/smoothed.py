@@ -2,59 +2,196 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
 from fitting import phy
 from fitting.gaussian import log_tail
+from fitting.hearing import Limit, hearing_limits, known_width, limit_at
 from fitting.observations import Observations
-from fitting.points import Floats
-from fitting.rates.table import RateCounts
+from fitting.points import Floats, Indices
+from fitting.rates.smoothing import GRID_DBM, MCS_COUNT, best_smoothing, distribution
+
+_FORMAT = 1
+_FOLDS = 7
+_MOST_STREAMS = 8
+_Rates = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
 class RateDistribution:
-    rates: tuple[tuple[int, int], ...]
-    probability: Floats
-    phy_rate_mbps: Floats
+    """A row for each point."""
+
+    rates: _Rates  # (MCS, NSS)
+    probability: Floats  # of each rate, given that there is a link
+    phy_rate_mbps: Floats  # expected, with no link counted as 0; NaN where the survey has no rates
     no_link: Floats
 
 
 @dataclass(frozen=True)
+class _Table:
+    rates: _Rates
+    probability: Floats  # at each RSSI of the grid
+    mbps: Floats
+    limit: Limit
+    log_link: Floats
+
+
+@dataclass(frozen=True)
 class SmoothedRates:
-    phy: str
-    rows: list[list[float]]
-    limit_dbm: float
+    """The powers are pooled, and each location counts once for each of its settings, whatever its packets."""
+
+    rows: tuple[tuple[float, int, int, int, float], ...]  # bandwidth, whole dBm, MCS, NSS and weight
+    phys: Mapping[float, str]  # the commonest at each bandwidth
+    kernel_db: float
+    borrowing: float  # the weight of a run at twice or half the bandwidth
+    limits: tuple[Limit, ...]
+    _tables: dict[float, _Table] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def fit(cls, observations: Observations) -> SmoothedRates:
-        counts = RateCounts.of(observations)
-        rows = [[row.bandwidth_mhz, row.rssi_dbm, row.mcs, row.nss, row.packets] for row in counts.rows]
-        return cls(counts.phy, rows, float(np.fmin(observations.runs["rssi_dbm"].min(), -90)))
+        runs, counts = observations.runs, observations.counts
+        limits = hearing_limits(*(runs[name].to_numpy() for name in ("rssi_dbm", "bandwidth_mhz", "silent")))
+        rated = counts["mcs"].between(0, MCS_COUNT - 1) & counts["nss"].between(1, _MOST_STREAMS)
+        counts = counts[rated & counts["rssi_dbm"].notna() & (counts["packets"] > 0)]
+        run, packets = counts["run"].to_numpy(), counts["packets"].to_numpy()
+        configured = runs["bandwidth_mhz"].to_numpy()[run]
+        width = known_width(np.where(np.isnan(configured), counts["frame_bandwidth_mhz"], configured))
+        cell = (
+            runs.groupby(["location", "bandwidth_mhz", "tx_power_dbm"], dropna=False).ngroup().to_numpy()[run]
+        )
+        weight = packets / np.bincount(cell, packets)[cell]
+        location = np.unique(runs["location"].factorize()[0][run], return_inverse=True)[1]
+        mcs, nss = (counts[name].to_numpy(np.intp) for name in ("mcs", "nss"))
+
+        place = (location % _FOLDS, _on_grid(counts["rssi_dbm"].to_numpy()), nss - 1, mcs)
+        folds = _tallies(width, place, weight, (min(location.max(initial=0) + 1, _FOLDS),))
+        rows = tuple(
+            (each, int(GRID_DBM[level]), rate, streams + 1, float(f"{total[level, streams, rate]:.4g}"))
+            for each, total in ((each, tally.sum(axis=0)) for each, tally in folds.items())
+            for level, streams, rate in np.argwhere(total).tolist()
+        )
+        names = counts["phy"].to_numpy()
+        phys = {each: _phy(names[width == each], weight[width == each], mcs.max(), each) for each in folds}
+        return cls(rows, phys, *best_smoothing(folds), limits)
 
     def at(
         self, rssi_dbm: Floats | float, bandwidth_mhz: float, sigma_db: Floats | float = 0.0
     ) -> RateDistribution:
+        """Averaged over an RSSI that is normal about `rssi_dbm`, with the deviation `sigma_db`."""
+        table = self._table(bandwidth_mhz)
         rssi, sigma = np.broadcast_arrays(np.atleast_1d(rssi_dbm), sigma_db)
-        no_link = np.exp(log_tail((rssi - self.limit_dbm) / np.hypot(sigma, 2)))
-        width = int(bandwidth_mhz)
-        rows = np.array([r for r in self.rows if phy.is_allowed(self.phy, int(r[2]), int(r[3]), width)])
-        if not len(rows):
-            return RateDistribution((), np.empty((len(rssi), 0)), rssi * np.nan, no_link)
-        pairs, rate = np.unique(rows[:, 2:4].astype(int), axis=0, return_inverse=True)
-        near = (1 + ((rssi[:, None] - rows[:, 1]) / np.hypot(sigma, 3)[:, None]) ** 2 / 8) ** -4.5
-        found = near * rows[:, 4] * np.where(rows[:, 0] == width, 1, 0.01) @ np.eye(len(pairs))[rate]
-        found /= found.sum(axis=1, keepdims=True)
-        rates = tuple((mcs, nss) for mcs, nss in pairs.tolist())
-        mbps = [phy.phy_rate_mbps(self.phy, *pair, width) for pair in rates]
-        return RateDistribution(rates, found, found @ mbps * (1 - no_link), no_link)
+        no_link = np.exp(log_tail((rssi - table.limit.rssi_dbm) / np.hypot(sigma, table.limit.edge_db)))
+        if not table.rates:
+            return RateDistribution((), np.empty((len(rssi), 0)), np.full(len(rssi), np.nan), no_link)
+        # A third of the grid's step is enough to pass smoothly from one whole dBm to the next.
+        score = table.log_link - 0.5 * ((GRID_DBM - rssi[:, None]) / np.maximum(sigma, 1 / 3)[:, None]) ** 2
+        probability = np.exp(score - score.max(axis=1, keepdims=True)) @ table.probability
+        probability /= probability.sum(axis=1, keepdims=True)
+        return RateDistribution(table.rates, probability, probability @ table.mbps * (1 - no_link), no_link)
+
+    def _table(self, bandwidth_mhz: float) -> _Table:
+        if bandwidth_mhz not in self._tables:
+            limit = limit_at(self.limits, bandwidth_mhz)
+            log_link = log_tail((limit.rssi_dbm - GRID_DBM) / max(limit.edge_db, 1.0))
+            self._tables[bandwidth_mhz] = _Table(*self._rates(int(bandwidth_mhz)), limit, log_link)
+        return self._tables[bandwidth_mhz]
+
+    def _rates(self, bandwidth_mhz: int) -> tuple[_Rates, Floats, Floats]:
+        nearest_first = sorted(self.phys, key=lambda width: abs(math.log2(width / bandwidth_mhz)))
+        able = [
+            self.phys[each] for each in nearest_first if phy.is_allowed(self.phys[each], 0, 1, bandwidth_mhz)
+        ]
+        if not able:
+            return (), np.empty(0), np.empty(0)
+        width, rssi_dbm, mcs, nss, weight = np.array(self.rows).T
+        tallies = _tallies(width, (_on_grid(rssi_dbm), nss.astype(np.intp) - 1, mcs.astype(np.intp)), weight)
+        found = distribution(tallies, able[0], bandwidth_mhz, self.kernel_db, self.borrowing)
+        rates = tuple(
+            (rate, streams + 1)
+            for streams, rate in np.ndindex(found.shape[1:])
+            if phy.is_allowed(able[0], rate, streams + 1, bandwidth_mhz)
+        )
+        probability = np.column_stack([found[:, streams - 1, rate] for rate, streams in rates])
+        return (
+            rates,
+            probability,
+            np.array([phy.phy_rate_mbps(able[0], *rate, bandwidth_mhz) for rate in rates]),
+        )
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {
+            "format": _FORMAT,
+            "kernel_db": self.kernel_db,
+            "borrowing": self.borrowing,
+            "limits": [asdict(limit) for limit in self.limits],
+            "phys": [list(pair) for pair in self.phys.items()],
+            "rows": [list(row) for row in self.rows],
+        }
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> SmoothedRates:
-        return cls(document["phy"], document["rows"], document["limit_dbm"])
+        """Raises KeyError, TypeError or ValueError if it is damaged."""
+        if document["format"] > _FORMAT:
+            raise ValueError("the smoothed rates are of a newer format; upgrade tmb-survey")
+        rates = cls(
+            tuple(
+                (float(w), int(dbm), int(mcs), int(nss), float(n)) for w, dbm, mcs, nss, n in document["rows"]
+            ),
+            {float(width): str(name) for width, name in document["phys"]},
+            float(document["kernel_db"]),
+            float(document["borrowing"]),
+            tuple(
+                Limit(
+                    float(each["bandwidth_mhz"]),
+                    float(each["rssi_dbm"]),
+                    float(each["edge_db"]),
+                    each["measured"],
+                )
+                for each in document["limits"]
+            ),
+        )
+        sizes = [
+            rates.kernel_db,
+            rates.borrowing,
+            *rates.phys,
+            *(row[i] for row in rates.rows for i in (0, 4)),
+        ]
+        sizes += [size for limit in rates.limits for size in (limit.bandwidth_mhz, limit.edge_db)]
+        known = all(0 <= mcs < MCS_COUNT and 1 <= nss <= _MOST_STREAMS for _, _, mcs, nss, _ in rates.rows)
+        if not (
+            known and all(0 < size < math.inf for size in sizes) and bool(rates.rows) == bool(rates.phys)
+        ):
+            raise ValueError("the smoothed rates hold a value that is out of range")
+        return rates
+
+
+def _on_grid(rssi_dbm: Floats) -> Indices:
+    return np.asarray(np.clip(np.round(rssi_dbm) - GRID_DBM[0], 0, len(GRID_DBM) - 1), np.intp)
+
+
+def _tallies(
+    width: Floats, place: tuple[Indices, ...], weight: Floats, leading: tuple[int, ...] = ()
+) -> dict[float, Floats]:
+    """Sums the weights of each bandwidth by `place`: any leading axes, RSSI, NSS and MCS."""
+    shape = (*leading, len(GRID_DBM), int(place[-2].max(initial=0)) + 1, MCS_COUNT)
+    index = np.ravel_multi_index(place, shape)
+    return {
+        each: np.bincount(index[width == each], weight[width == each], math.prod(shape))
+        .reshape(shape)
+        .astype(float)
+        for each in sorted(set(width.tolist()))
+    }
+
+
+def _phy(names: np.ndarray, weight: Floats, highest_mcs: int, bandwidth_mhz: float) -> str:
+    """The commonest that has this bandwidth. Where the source does not say, the first from VHT on that fits."""
+    able = [name for name in phy.HIGHEST_MCS if phy.is_allowed(name, 0, 1, int(bandwidth_mhz))]
+    said = {name: weight[names == name].sum() for name in able}
+    if any(said.values()):
+        return max(said, key=said.__getitem__)
+    return next((name for name in able if name != "ht" and highest_mcs <= phy.HIGHEST_MCS[name]), "eht")

@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from fitting.gaussian import hazard
-from fitting.hearing import hearing_limits, known_width, limit_at
+from fitting.hearing import run_limits
 from fitting.models.site.offsets import Offset, offsets_at, settings_of
 from fitting.points import Floats, Indices, Mask, Points
 from fitting.training import Training
@@ -116,13 +116,7 @@ def _evidence(training: Training) -> tuple[Floats, Floats]:
     packets, silent = training.run_packets, training.run_packets == 0
     if not silent.any():
         return loss_db, edge_db
-    radiated_dbm = training.runs.tx_power_dbm + training.run_gain_db
-    limits = hearing_limits(radiated_dbm - loss_db, training.runs.bandwidth_mhz, silent)
-    widths, most_db = known_width(training.runs.bandwidth_mhz), np.empty(len(loss_db))
-    for width in set(widths.tolist()):
-        limit, rows = limit_at(limits, width), widths == width
-        most_db[rows], edge_db[rows] = radiated_dbm[rows] - limit.rssi_dbm, limit.edge_db
-
+    most_db, edge_db = run_limits(training)
     # A run at the limit that lost packets lost its weakest, so its mean is that of a truncated normal.
     marginal = loss_db > most_db - 2 * _PACKET_SPREAD_DB
     if len(whole := np.sort(packets[~silent & ~marginal])):
