@@ -13,7 +13,7 @@ ALGORITHM = "ssh-rsa"
 
 
 class Sha1RsaKey(RSAKey):
-    HASHES = {**RSAKey.HASHES, ALGORITHM: SHA1}  # type: ignore[attr-defined]  # noqa: RUF012
+    HASHES = {**RSAKey.HASHES, ALGORITHM: SHA1}  # type: ignore[misc]  # noqa: RUF012
 
 
 def allow_host_key(transport: Transport) -> None:
