@@ -10,7 +10,7 @@ test: .venv/.test
 	$(BIN)/pytest
 
 lab: .venv/.test
-	$(BIN)/pytest -m lab tests/lab
+	$(BIN)/pytest -m lab tests/lab -n 2 --dist loadgroup --durations=5
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -3,9 +3,10 @@
 from collections import defaultdict
 
 from collector import terminal
-from fitting.rates.table import McsCell
+from fitting.models import catalogue
+from fitting.rates.table import McsCell, in_order
 from fitting.result import Fit
-from fitting.wording import counted, number, parameter
+from fitting.wording import counted, number, parameter, setting_name
 
 
 def print_fit(fit: Fit) -> None:
@@ -22,7 +23,8 @@ def print_fit(fit: Fit) -> None:
         _print_model(fit, fit.best, f"Model to use: {fit.best}")
     if "log-normal" in fit.models:
         _print_log_normal(fit)
-    _print_ranking(fit)
+    if fit.models:
+        _print_ranking(fit)
     _print_skipped(fit)
     if fit.mcs_table:
         _print_mcs_table(fit.mcs_table)
@@ -88,13 +90,14 @@ def _print_skipped(fit: Fit) -> None:
     if by_reason:
         _heading("Not fitted")
     for reason, names in by_reason.items():
-        terminal.say(f"  {', '.join(names)}: {reason}")
+        which = "every model" if len(names) == len(catalogue()) else ", ".join(names)
+        terminal.say(f"  {which}: {reason}")
 
 
 def _print_mcs_table(cells: tuple[McsCell, ...]) -> None:
     """One table for each bandwidth would repeat the bands, so the settings stand side by side."""
     _heading("Commonest MCS/streams, and its share of the packets in %")
-    settings = sorted({(cell.bandwidth_mhz, cell.tx_power_dbm) for cell in cells})
+    settings = sorted({(cell.bandwidth_mhz, cell.tx_power_dbm) for cell in cells}, key=in_order)
     text = {
         (cell.rssi_low_dbm, cell.bandwidth_mhz, cell.tx_power_dbm): (
             f"{cell.mcs}/{cell.nss} {100 * cell.share:3.0f}"
@@ -103,6 +106,6 @@ def _print_mcs_table(cells: tuple[McsCell, ...]) -> None:
     }
     bands = sorted({(cell.rssi_low_dbm, cell.rssi_high_dbm) for cell in cells}, reverse=True)
     terminal.table(
-        ("RSSI\ndBm", *(f"{width:g} MHz\n{power:g} dBm" for width, power in settings)),
+        ("RSSI\ndBm", *(setting_name(*setting, "\n") for setting in settings)),
         [(f"{low}..{high}", *(text.get((low, *setting), "") for setting in settings)) for low, high in bands],
     )

@@ -20,7 +20,7 @@ class _Counts(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
     phy: str = "vht"
-    rows: list[tuple[float, float, int, int, int, int]] = []
+    rows: list[tuple[float, float | None, int, int, int, int]] = []
 
 
 class _Document(BaseModel):

@@ -53,7 +53,9 @@ class Predictor:
             return published
         if name not in self.fit.models:
             why = f"it {self.fit.skipped[name]}" if name in self.fit.skipped else "it was not fitted"
-            raise FitError(f"The fit has no model {name}: {why}. It has {', '.join(self.fit.models)}.")
+            raise FitError(
+                f"The fit has no model {name}: {why}. It has {', '.join(self.fit.models) or 'none'}."
+            )
         return self.fit.models[name].estimate
 
     def loss(self, points: Points) -> Losses:
@@ -92,6 +94,8 @@ class Predictor:
         return error_db * (student_90(locations) / Z_90 if locations else 1.0)
 
     def _why_not(self, point: Points) -> str:
+        if self.fit and not self.fit.models:
+            return "The fit has no path loss model, only rates. Give --rssi, or fit again with --locations."
         if self.model is None:
             return "No model of the fit can answer from what the point gives. Give --walls, or --x and --y."
         model = model_named(self.model)

@@ -1,4 +1,4 @@
-"""What observations must hold before they are fitted: one band, a distance and a loss for every run."""
+"""What observations must hold before they are fitted: one band and, for path loss, distances and powers."""
 
 from dataclasses import replace
 
@@ -25,11 +25,11 @@ def prepared(observations: Observations, band: str | None = None) -> Observation
         )
     measured = locations[locations["location"].isin(runs["location"])]
     unplaced = measured[~(np.isfinite(measured["distance_m"]) & (measured["distance_m"] > 0))]
+    counts = observations.counts
+    if measured["distance_m"].isna().all() and (counts["mcs"].notna() | (counts["phy"] != "")).any():
+        return observations  # frames still tell of rates
     if len(unplaced):
-        raise FitError(
-            f"No distance from the AP is known for location {listed(list(unplaced['location']))}. Give "
-            "--locations FILE, a table with the columns `location` and `distance_m` (and `walls`)."
-        )
+        raise FitError(no_distance(list(unplaced["location"])))
     if (powerless := runs[runs["path_loss_db"].isna() & ~runs["silent"]]).size:
         files = listed([name for name in powerless["file"].unique() if name], 3)
         raise FitError(
@@ -37,6 +37,13 @@ def prepared(observations: Observations, band: str | None = None) -> Observation
             "Give --tx-power DBM. If nobody knows it, any value will do: it shifts L0, but no predicted RSSI."
         )
     return observations
+
+
+def no_distance(names: list[str]) -> str:
+    return (
+        f"No distance from the AP is known for location {listed(names)}, so path loss cannot be fitted. Give "
+        "--locations FILE, a table with the columns `location` and `distance_m` (and `walls`)."
+    )
 
 
 def _with_frequency(observations: Observations) -> Observations:

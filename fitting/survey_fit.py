@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fitting.choice import ENOUGH_TO_RANK
-from fitting.comparison import ModelFit, compare, usable
+from fitting.comparison import Comparison, ModelFit, compare, usable
 from fitting.errors import FitError
 from fitting.models import catalogue, model_named
 from fitting.observations import Observations
-from fitting.preparation import prepared
+from fitting.points import Floats
+from fitting.preparation import no_distance, prepared
 from fitting.rates.smoothed import SmoothedRates
 from fitting.rates.table import RateCounts
 from fitting.resampling import parameter_intervals, shared_intervals
@@ -40,9 +41,16 @@ def fit(
     chosen = [model_named(name) for name in models] if models else list(catalogue().values())
     observations = prepared(observations, band)
     training = Training.of(observations, breakpoint_m)
-    comparison = compare(chosen, training)
+    if training.placed:
+        comparison = compare(chosen, training)
+        remarks = _remarks(training, comparison.models)
+    else:
+        comparison = Comparison({}, {model.name: "needs distances (--locations)" for model in chosen})
+        remarks = [no_distance(list(training.names))]
     rate_counts = RateCounts.of(observations)
     runs = observations.runs
+    if not rate_counts.rows and observations.counts["mcs"].notna().any():
+        remarks.append("There is no MCS table: it needs `nss`, an RSSI and a bandwidth (--bandwidth).")
     return Fit(
         data={
             "locations": len(training),
@@ -54,7 +62,7 @@ def fit(
         models=_with_intervals(comparison.models, training),
         skipped=comparison.skipped,
         mcs_table=rate_counts.mcs_table(),
-        warnings=(*observations.warnings, *_warnings(observations, training, comparison.models, rate_counts)),
+        warnings=(*observations.warnings, *remarks),
         extent=_extent(observations, training),
         rate_counts=rate_counts,
         rates=SmoothedRates.fit(observations),
@@ -78,9 +86,7 @@ def _with_intervals(fits: Mapping[str, ModelFit], training: Training) -> dict[st
     return {name: replace(fitted, intervals=intervals.get(name, {})) for name, fitted in fits.items()}
 
 
-def _warnings(
-    observations: Observations, training: Training, fits: Mapping[str, ModelFit], rate_counts: RateCounts
-) -> list[str]:
+def _remarks(training: Training, fits: Mapping[str, ModelFit]) -> list[str]:
     warnings = []
     heard = int(training.heard.sum())
     if len(np.unique(training.places.distance_m[training.heard])) == 1:
@@ -99,26 +105,28 @@ def _warnings(
             warnings.append(f"Gamma is {gamma:.2f} with no wall in the way. Check the distances and walls.")
         if (training.places.floors > 0).any():
             warnings.append("The TMB method has no term for floors, so it is fitted on the AP's floor alone.")
-    if not rate_counts.rows and observations.counts["mcs"].notna().any():
-        warnings.append("There is no MCS table: it needs `nss`, a TX power and a bandwidth (--bandwidth).")
     return warnings
 
 
 def _extent(observations: Observations, training: Training) -> Extent:
-    runs, rssi_dbm = observations.runs, observations.counts["rssi_dbm"].dropna()
+    runs = observations.runs
     heard = training.places.take(training.heard)
     level_gain_db = (runs["gain_db"] - runs.get("elevation_gain_db", 0.0)).round(6)
     return Extent(
         frequency_mhz=float(runs["frequency_mhz"].mode().iloc[0]),
         gain_db=float(level_gain_db.mode().iloc[0]),
-        distance_range_m=(float(heard.distance_m.min()), float(heard.distance_m.max())),
-        rssi_range_dbm=(float(rssi_dbm.min()), float(rssi_dbm.max())) if len(rssi_dbm) else None,
+        distance_range_m=_span(heard.distance_m),
+        rssi_range_dbm=_span(observations.counts["rssi_dbm"].to_numpy()),
         most_walls=None if np.isnan(heard.walls).all() else float(np.nanmax(heard.walls)),
         most_floors=float(heard.floors.max()),
         bandwidths_mhz=_values(runs["bandwidth_mhz"]),
         tx_powers_dbm=_values(runs["tx_power_dbm"]),
         heard_locations=len(heard),
     )
+
+
+def _span(values: Floats) -> tuple[float, float] | None:
+    return None if np.isnan(values).all() else (float(np.nanmin(values)), float(np.nanmax(values)))
 
 
 def _values(column: pd.Series) -> tuple[float, ...]:

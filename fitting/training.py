@@ -69,6 +69,11 @@ class Training:
         return self.places.take(self.sample_location)
 
     @property
+    def placed(self) -> bool:
+        """False for frames that were captured who knows where."""
+        return not np.isnan(self.places.distance_m).all()
+
+    @property
     def heard(self) -> Mask:
         """The locations with a packet."""
         return self.packets > 0

@@ -6,7 +6,6 @@ import typer
 from collector import terminal
 from collector.commands import options
 from collector.commands.fit_options import FitRequest, with_fit_request
-from collector.files import refuse_overwriting
 from collector.fit_files import write_fit
 from collector.summary import print_fit
 
@@ -20,8 +19,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Fit the TMB parameters, compare every model at locations left out, and make the MCS table."""
-    refuse_overwriting(output, request.inputs)
-    fitted = request.fit(request.observations())
+    _, fitted = request.fulfil(output)
     if output:
         write_fit(fitted, output)
     if as_json:

@@ -8,8 +8,11 @@ from typing import Annotated, Any
 
 import typer
 
+from collector import terminal
 from collector.commands import options
+from collector.files import refuse_overwriting
 from collector.sources import load
+from fitting.errors import FitError
 from fitting.observations import Observations
 from fitting.result import Fit
 from fitting.survey_fit import fit
@@ -44,12 +47,10 @@ class FitRequest:
     breakpoint_m: Breakpoint = None
     model: Models = None
 
-    @property
-    def inputs(self) -> list[Path | None]:
-        return [*self.sources, self.locations, self.floor_plan]
-
-    def observations(self, *, timeline: bool = False) -> Observations:
-        return load(
+    def fulfil(self, output: Path | None, *, timeline: bool = False) -> tuple[Observations, Fit]:
+        """Refuses an `output` that would be written over one of the files that are read."""
+        refuse_overwriting(output, [*self.sources, self.locations, self.floor_plan])
+        observations = load(
             self.sources,
             locations=self.locations,
             floor_plan=self.floor_plan,
@@ -64,9 +65,14 @@ class FitRequest:
             ap_height_m=self.ap_height,
             timeline=timeline,
         )
-
-    def fit(self, observations: Observations) -> Fit:
-        return fit(observations, band=self.band, models=self.model, breakpoint_m=self.breakpoint_m)
+        refuse_overwriting(output, (Path(name) for name in observations.runs["file"].unique() if name))
+        try:
+            fitted = fit(observations, band=self.band, models=self.model, breakpoint_m=self.breakpoint_m)
+        except FitError:
+            for warning in observations.warnings:  # they may be the reason
+                terminal.warn(warning)
+            raise
+        return observations, fitted
 
 
 def with_fit_request(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,7 +8,7 @@ from collector import terminal
 from collector.commands import options
 from collector.commands.fit_options import FitRequest, with_fit_request
 from collector.errors import InputError
-from collector.files import refuse_overwriting, replacing, write_text
+from collector.files import replacing, write_text
 from fitting.report import Report
 from fitting.wording import counted
 
@@ -34,13 +34,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write one HTML page that opens with no network: the model to use, maps, rates and data quality."""
-    refuse_overwriting(output, request.inputs)
     if kinds and not figures:
         raise InputError("--figure-format needs a folder to write to. Add --figures DIR.")
     if figures and figures.exists() and not figures.is_dir():
         raise InputError(f"--figures {figures}: that is a file. Give a folder.")
-    observations = request.observations(timeline=True)
-    fitted = request.fit(observations)
+    observations, fitted = request.fulfil(output, timeline=True)
     report = Report(observations, fitted, title)
     write_text(output, report.html())
     saved = _save(report, figures, kinds or [FigureFormat.PNG]) if figures else []

@@ -39,7 +39,7 @@ def looked_up(counts: RateCounts, rssi_dbm: float, bandwidth_mhz: float, tx_powe
         )
         return Forecast(warnings=(f"No packet was measured {where}, so there is no rate.",))
     warnings = []
-    if found.tx_power_dbm != tx_power_dbm:
+    if found.tx_power_dbm is not None and found.tx_power_dbm != tx_power_dbm:
         warnings.append(f"The rates are those of {found.tx_power_dbm:g} dBm, the nearest power measured.")
     if found.rssi_dbm != math.floor(rssi_dbm + 1e-9):
         warnings.append(f"The rates are those at {found.rssi_dbm} dBm, the next RSSI down that has packets.")

@@ -16,6 +16,8 @@ _BESIDE_THE_BEST = ("tmb", "log-normal", "free-space")
 
 
 def charts(subject: Subject) -> Iterator[Chart]:
+    if not subject.fit.models:
+        return
     yield _loss(subject)
     if "tmb" in subject.fit.models:
         yield _papers_models(subject)
@@ -136,7 +138,7 @@ def _residuals(subject: Subject) -> Iterator[Chart]:
     axes.plot(runs["distance_m"], residual_db, "o", c=style.BLUE, ms=3, mew=0, alpha=0.6, rasterized=many)
     axes.set_xlim(left=0)
     caption = f"One dot for each run, {how}. Above zero, the signal was weaker than predicted."
-    yield Chart("residuals", f"Residuals of {subject.best}", caption, figure)
+    yield Chart("residuals", f"Residuals of {subject.fit.best}", caption, figure)
 
     values = residual_db.dropna().to_numpy()
     if len(values) < 15 or values.std() < 1e-6:

@@ -18,7 +18,8 @@ from fitting.gaussian import Z_90
 from fitting.points import Floats, Points
 from fitting.report import style
 from fitting.report.style import Chart
-from fitting.report.subject import Subject, setting_name
+from fitting.report.subject import Subject
+from fitting.wording import setting_name
 
 _CELLS = 110  # along the longer side
 _MOST_FLOORS = 4

@@ -56,7 +56,7 @@ class Report:
             lstrip_blocks=True,
         )
         environment.filters.update(number=number, counted=counted, shown=style.shown)
-        each_bytes = _IMAGE_BYTES // sum(map(len, self._charts.values()))
+        each_bytes = _IMAGE_BYTES // max(1, sum(map(len, self._charts.values())))
         with style.styled():
             return environment.get_template("page.html").render(
                 title=self._title,
@@ -83,11 +83,11 @@ def _answer(subject: Subject) -> dict[str, Any]:
     days = [f"{time:%Y-%m-%d}" for time in (times.min(), times.max())] if len(times) else []
     return {
         "fit": fit,
-        "best": subject.best,
-        "definition": model_named(subject.best),
+        "best": fit.best,
+        "formula": fit.best and model_named(fit.best).formula,
         "days": " to ".join(dict.fromkeys(days)),
         "parameters": {
-            name: tables.parameters(subject, name) for name in {subject.best, "tmb"} & {*fit.models}
+            name: tables.parameters(subject, name) for name in fit.models if name in (fit.best, "tmb")
         },
         "ranking": tables.ranking(subject),
         "skipped": skipped,

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.patches import Patch, Rectangle
 
-from fitting.rates.table import McsCell, RateCounts
+from fitting.rates.table import McsCell, RateCounts, Setting, in_order
 from fitting.report import style
 from fitting.report.style import Chart
-from fitting.report.subject import Subject, setting_name
-from fitting.wording import counted
+from fitting.report.subject import Subject
+from fitting.wording import counted, setting_name
 
 Colour = tuple[float, float, float, float]
 
@@ -50,7 +50,7 @@ def _grid(table: Sequence[McsCell], bandwidth_mhz: float, top_mcs: int) -> Chart
     """Every bandwidth's grid has the same rows, so that they can be read side by side."""
     lows = list(range(max(c.rssi_low_dbm for c in table), min(c.rssi_low_dbm for c in table) - 1, -5))
     cells = [cell for cell in table if cell.bandwidth_mhz == bandwidth_mhz]
-    all_powers = sorted({cell.tx_power_dbm for cell in cells})
+    all_powers = sorted({cell.tx_power_dbm for cell in cells}, key=lambda dbm: in_order((0, dbm)))
     powers = all_powers[:: -1 - (len(all_powers) - 1) // _MOST_POWERS][::-1]
     figure, axes = style.new_axes("TX power (dBm)", "RSSI (dBm)", 1.0 + 0.2 * len(lows))
     for cell in (cell for cell in cells if cell.tx_power_dbm in powers):
@@ -59,7 +59,7 @@ def _grid(table: Sequence[McsCell], bandwidth_mhz: float, top_mcs: int) -> Chart
         axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="white"))
         text = f"{cell.mcs}/{cell.nss}" + (f"  ({100 * cell.share:.0f} %)" if len(powers) <= 4 else "")
         axes.text(x, y, text, ha="center", va="center", size=8, color=_ink(colour), in_layout=False)
-    axes.set_xticks(range(len(powers)), [f"{power:g}" for power in powers])
+    axes.set_xticks(range(len(powers)), ["not known" if dbm is None else f"{dbm:g}" for dbm in powers])
     axes.set_yticks(range(len(lows)), [f"{low} to {low + 4}".replace("-", "\N{MINUS SIGN}") for low in lows])
     axes.set(xlim=(-0.5, len(powers) - 0.5), ylim=(len(lows) - 0.5, -0.5))
     axes.grid(False)
@@ -73,10 +73,11 @@ def _grid(table: Sequence[McsCell], bandwidth_mhz: float, top_mcs: int) -> Chart
 
 
 def _distribution(counts: RateCounts, top_mcs: int) -> Chart:
-    packets: dict[tuple[float, float], Counter[tuple[int, int]]] = defaultdict(Counter)
+    packets: dict[Setting, Counter[tuple[int, int]]] = defaultdict(Counter)
     for row in counts.rows:
         packets[row.bandwidth_mhz, row.tx_power_dbm][row.nss, row.mcs] += row.packets
-    settings = sorted(sorted(packets, key=lambda setting: -packets[setting].total())[:_MOST_SETTINGS])
+    fullest = sorted(packets, key=lambda setting: -packets[setting].total())
+    settings = sorted(fullest[:_MOST_SETTINGS], key=in_order)
     figure, axes = style.new_axes("Share of the packets (%)", "", 1.1 + 0.3 * len(settings))
     for y, setting in enumerate(settings):
         rates = sorted(packets[setting])

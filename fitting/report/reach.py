@@ -37,7 +37,9 @@ class Reach:
 
 def reach_of(subject: Subject) -> Reach | None:
     fit = subject.fit
-    nearest_m, farthest_m = fit.extent.distance_range_m or (1.0, 1.0)
+    if not fit.models or fit.extent.distance_range_m is None:
+        return None
+    nearest_m, farthest_m = fit.extent.distance_range_m
     reach = None
     if fit.rate_counts.rows and farthest_m >= 2 * nearest_m:
         reach = _measured(subject, np.geomspace(nearest_m, farthest_m, 300))

@@ -22,13 +22,10 @@ from fitting.training import Training
 class Subject:
     observations: Observations
     fit: Fit
-    best: str
 
     @classmethod
     def of(cls, observations: Observations, fit: Fit) -> "Subject":
-        if fit.best is None:
-            raise FitError("The fit has no model to report. Fit again without naming models.")
-        return cls(prepared(observations, fit.extent.band), fit, fit.best)
+        return cls(prepared(observations, fit.extent.band), fit)
 
     @cached_property
     def training(self) -> Training:
@@ -46,11 +43,11 @@ class Subject:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """With `distance_m`, and the best model's `fitted_db` and `held_out_db` losses."""
-        held_out_db = held_out_loss_db(model_named(self.best), self.training)
+        best = self.fit.best
         return self.observations.runs.assign(
             distance_m=self.training.runs.distance_m,
-            fitted_db=self.run_loss_db(self.best),
-            held_out_db=held_out_db,
+            fitted_db=self.run_loss_db(best) if best else np.nan,
+            held_out_db=held_out_loss_db(model_named(best), self.training) if best else np.nan,
         )
 
     def run_loss_db(self, model: str) -> Floats:
@@ -70,8 +67,3 @@ class Subject:
         return Points.of(
             {"distance_m": distance_m, "frequency_mhz": self.fit.extent.frequency_mhz, **setting}
         )
-
-
-def setting_name(bandwidth_mhz: float, tx_power_dbm: float) -> str:
-    parts = ((bandwidth_mhz, "MHz"), (tx_power_dbm, "dBm"))
-    return ", ".join(f"{value:g} {unit}" for value, unit in parts if not np.isnan(value)) or "-"

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fitting.report.reach import Range, Reach
 from fitting.report.style import shown
-from fitting.report.subject import Subject, setting_name
+from fitting.report.subject import Subject
 from fitting.variance import LocationVariance
-from fitting.wording import listed, number, parameter
+from fitting.wording import listed, number, parameter, setting_name
 
 _MOST_BYTES = 700_000
 _CELL_BYTES = 12  # of markup
@@ -92,7 +92,7 @@ def locations(subject: Subject) -> Table:
     runs = subject.runs
     radiated_dbm = runs["tx_power_dbm"].fillna(subject.setting["tx_power_dbm"]) + runs["gain_db"]
     runs = runs.assign(
-        measured=radiated_dbm - runs["path_loss_db"],
+        measured=runs["rssi_dbm"].fillna(radiated_dbm - runs["path_loss_db"]),
         fitted=radiated_dbm - runs["fitted_db"],
         held_out=radiated_dbm - runs["held_out_db"],
     )

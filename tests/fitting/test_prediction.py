@@ -16,7 +16,7 @@ def test_the_published_model_answers_as_the_authors_function_does():
     assert (point.model, point.bandwidth_mhz, point.tx_power_dbm) == ("tmb", 20, 23)
     assert point.rssi_dbm == pytest.approx(-59.43, abs=0.005)
     assert (point.mcs, point.nss) == (7, 2)
-    assert point.rates[0].probability == pytest.approx(0.88, abs=0.005)
+    assert point.rates[0].probability == pytest.approx(479 / 548)  # counted in the authors' files with awk
     assert sum(rate.probability for rate in point.rates) == pytest.approx(1)
     assert not point.extrapolated
 

@@ -1,0 +1,127 @@
+"""The `fit` and `predict` commands, and the file that passes between them."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from collector import InputError, read_fit, write_fit
+from fitting import fit, predict
+from tests.fitting.made_up import DISTANCES, WALLS, office, office_loss_db
+
+FORMAT_1 = Path(__file__).parent / "stored" / "fit-format-1.json"
+
+
+@pytest.fixture
+def measurements(tmp_path):
+    rows = zip(DISTANCES, WALLS, 23 - office_loss_db(), strict=True)
+    path = tmp_path / "office.csv"
+    path.write_text(
+        "distance_m,walls,rssi_dbm,mcs,nss,bandwidth_mhz,tx_power_dbm\n"
+        + "".join(f"{distance},{walls:g},{rssi},5,2,20,23\n" for distance, walls, rssi in rows)
+    )
+    return path
+
+
+def test_fit_prints_what_it_saves_and_predict_reads_it(cli, measurements, tmp_path):
+    saved = tmp_path / "fit.json"
+    finished = cli("fit", measurements, "--json", "-o", saved)
+    assert finished.json == json.loads(saved.read_text())
+    assert finished.json["format"] == 1
+    assert finished.json["models"]["tmb"]["parameters"]["k_db"] == pytest.approx(4)
+    assert "5180" in finished.err
+    [point] = cli("predict", "--fit", saved, "--distance", 10, "--walls", 2, "--json").json
+    assert (point["rssi_dbm"], point["mcs"], point["nss"]) == (pytest.approx(-57), 5, 2)
+
+
+def test_the_summary_has_the_parameters_the_ranking_and_the_table(cli, measurements):
+    text = cli("fit", measurements).out
+    for part in ("12 locations", "50.00", "2.200", "held-out RMS", "needs a floor plan", "5/2 100"):
+        assert part in text
+
+
+def test_fit_will_not_write_over_its_input(cli, measurements):
+    before = measurements.read_bytes()
+    assert cli("fit", measurements, "-o", measurements).code == 2
+    assert measurements.read_bytes() == before
+
+
+def test_an_unknown_power_is_asked_for(cli, tmp_path):
+    path = tmp_path / "levels.csv"
+    path.write_text("distance_m,rssi_dbm\n1,-30\n10,-50\n")
+    refused = cli("fit", path)
+    assert (refused.code, "--tx-power" in refused.err) == (2, True)
+    line = cli("fit", path, "--tx-power", 20, "--json").json["models"]["log-normal"]
+    assert line["parameters"] == pytest.approx({"l0_db": 50, "gamma": 2})
+
+
+def test_points_are_answered_in_order_and_options_fill_their_gaps(cli, tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("location,distance_m,rssi_dbm,tx_power_dbm\nfar,10,,\nheard,,-45,\nnear,1,,4\n")
+    points = cli("predict", "--points", path, "--tx-power", 10, "--json").json
+    assert [point["location"] for point in points] == ["far", "heard", "near"]
+    assert [point["rssi_dbm"] for point in points] == pytest.approx([10 - 82.43, -45, 4 - 54.89], abs=0.01)
+    assert "heard" in cli("predict", "--points", path).out
+
+
+def test_predict_warns_apart_from_its_answer(cli):
+    finished = cli("predict", "--distance", 40)
+    assert "117.94 dB" in finished.out
+    assert "Extrapolated" in finished.err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [(), ("--distance", 1, "--rssi", -50), ("--distance", -1), ("--distance", 3, "--wall", "brick")],
+)
+def test_predict_refuses_a_muddled_point(cli, arguments):
+    finished = cli("predict", *arguments)
+    assert (finished.code, finished.out) == (2, "")
+
+
+def test_a_fit_read_back_predicts_the_same(tmp_path):
+    fitted = fit(office(noise_db=2))
+    write_fit(fitted, tmp_path / "fit.json")
+    again = read_fit(tmp_path / "fit.json")
+    for model in fitted.models:
+        assert predict(7, fit=again, model=model, walls=1) == predict(7, fit=fitted, model=model, walls=1)
+
+
+def test_a_fit_written_by_hand_needs_only_its_parameters(cli, tmp_path):
+    parameters = {"l0_db": 40, "gamma": 2, "k_db": 5, "walls_per_m": 0.2}
+    path = tmp_path / "fit.json"
+    path.write_text(json.dumps({"format": 1, "models": {"tmb": {"parameters": parameters}}}))
+    assert cli("predict", "--fit", path, "--distance", 10, "--json").json[0]["path_loss_db"] == 70
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("{", "not JSON"),
+        ("[]", "not a fit"),
+        ('{"format": 2, "models": {}}', "Upgrade"),
+        ('{"format": 1, "models": {"tmb": {"parameters": {"l0_db": 40}}}}', "tmb lacks '"),
+        ('{"format": 1, "models": {"tmb": {"parameters": {"l0_db": "x"}}}}', "l0_db"),
+        ('{"format": 1, "models": 3}', "damaged"),
+    ],
+)
+def test_a_bad_fit_file_is_named(tmp_path, text, cause):
+    path = tmp_path / "fit.json"
+    path.write_text(text)
+    with pytest.raises(InputError, match=cause) as refusal:
+        read_fit(path)
+    assert str(path) in str(refusal.value)
+
+
+def test_rates_without_distances_still_give_the_table(cli, tmp_path):
+    path, saved = tmp_path / "frames.csv", tmp_path / "fit.json"
+    path.write_text("location,rssi_dbm,mcs,nss,bandwidth_mhz\ndesk,-50,7,2,40\ndesk,-51,7,2,40\n")
+    assert "--locations" in cli("fit", path).err
+    result = cli("fit", path, "--json", "-o", saved).json
+    assert result["models"] == {}
+    [cell] = result["mcs_table"]
+    assert (cell["tx_power_dbm"], cell["mcs"], cell["packets"]) == (None, 7, 2)
+    assert cli("predict", "--fit", saved, "--rssi", -50, "--json").json[0]["mcs"] == 7
+    assert "only rates" in cli("predict", "--fit", saved, "--distance", 5).err
+    assert cli("report", path, "-o", tmp_path / "page.html").code == 0
+    assert "mcs-table-40mhz" in (tmp_path / "page.html").read_text(encoding="utf-8")
