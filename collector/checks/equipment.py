@@ -16,7 +16,7 @@ from drivers.monitor.interfaces import Link
 from drivers.monitor.laptop import Laptop, monitoring
 from drivers.monitor.netlink import Netlink
 from drivers.openwrt.inspection import inspect
-from drivers.protocols import Shell
+from drivers.protocols import Shell, TrafficReport
 from drivers.shell.local import LocalShell
 
 _DRIVER = "Look in `dmesg` for a fault of the Wi-Fi driver."
@@ -49,7 +49,7 @@ class EquipmentChecks:
         with self._checks.trying("iperf3-client", "Install iperf3."):
             path, version = find_client()
             self._checks.add("iperf3-client", ok(f"{path} is version {version}."))
-        self._check_server()
+        self._start_server()
         self._check_traffic()
 
     def _check_adapters(self) -> None:
@@ -105,51 +105,59 @@ class EquipmentChecks:
             name, driver = self._laptop.monitor_name, self._laptop.versions["wifi_driver"]
             self._checks.add("monitor", ok(f"{name} came up ({driver}), and power save can be turned off."))
 
-    def _check_server(self) -> None:
+    def _start_server(self) -> None:
         checks, campaign, name = self._checks, self._campaign, "iperf3-server"
         on_ap = campaign.traffic.start == "ap"
-        if campaign.server_login is None:
-            checks.skip("It is not ours to start; the traffic check tries it.", name)
-        elif self._in_use:
-            checks.skip("Another collector may be using it.", name)
-        elif on_ap and campaign.ap.kind == "openwrt" and not self._ap_shell:
+        if campaign.server_login is None or self._in_use:
+            return
+        if on_ap and campaign.ap.kind == "openwrt" and not self._ap_shell:
             checks.skip("Needs ssh.", name)
-        else:
-            section = "ap" if on_ap else "traffic.ssh"
-            with checks.trying(name, f"Check that the host is on, and the login under [{section}]."):
-                shell = (on_ap and self._ap_shell) or self._open(campaign.server_login, section)
-                access_point.check_login(shell)
-                self._server = self._undoing.enter_context(serving(shell, campaign.traffic.port))
-                checks.add(name, ok(f"Version {self._server.version} started on {shell.name}."))
+            return
+        section = "ap" if on_ap else "traffic.ssh"
+        with checks.trying(name, f"Check that the host is on, and the login under [{section}]."):
+            shell = (on_ap and self._ap_shell) or self._open(campaign.server_login, section)
+            # Apart, so that a host that is out of reach is not also asked to stop the server.
+            access_point.check_login(shell)
+            self._server = self._undoing.enter_context(serving(shell, campaign.traffic.port))
+            checks.add(name, ok(f"Version {self._server.version} started on {shell.name}."))
 
     def _check_traffic(self) -> None:
-        checks, campaign = self._checks, self._campaign
+        """One second of traffic answers for a server that was running, for the link and for the monitor."""
+        checks, campaign, last = self._checks, self._campaign, ("iperf3-server", "traffic", "capture")
         if self._in_use:
-            checks.skip("It would disturb another collector.", "traffic", "capture")
-            return
-        if not checks.passed("iperf3-client") or (campaign.server_login and not self._server):
-            checks.skip("Needs iperf3 at both ends.", "traffic", "capture")
-            return
+            checks.skip("It would disturb another collector.", *last)
+        elif not checks.passed("iperf3-client"):
+            checks.skip("Needs iperf3-client.", *last)
+        elif campaign.server_login and not self._server:
+            checks.skip("Needs iperf3-server.", *last)
+        else:
+            packets_before = system.packets_received(self._interface)
+            report, heard = self._try_traffic()
+            packets = system.packets_received(self._interface) - packets_before
+            if not self._server:
+                checks.add("iperf3-server", traffic.check_server(report, server_host(campaign)))
+            received = report.received or 0
+            if not checks.passed("iperf3-server"):
+                checks.skip("Needs iperf3-server.", "traffic")
+            # A driver may merge packets before it counts them, so only a far lower count proves a detour.
+            elif self._link and packets < received // 10:
+                checks.add("traffic", traffic.bypassed(self._interface))
+                received = 0
+            else:
+                checks.add("traffic", traffic.check_traffic(report))
+            if heard and received:
+                checks.add("capture", traffic.check_capture(heard, received))
+            checks.skip(f"Needs {'traffic' if heard else 'link' if self._laptop else 'monitor'}.", "capture")
+
+    def _try_traffic(self) -> tuple[TrafficReport, traffic.Heard | None]:
+        campaign = self._campaign
         rate_mbps = max(campaign.load.rate_mbps, _LEAST_DATAGRAMS * campaign.load.datagram_bytes * 8 / 1e6)
         load = replace(campaign.load, duration_s=1, rate_mbps=rate_mbps)
         source = Iperf3(server_host(campaign), campaign.traffic.port, patience=Patience(retry_s=2))
-        setting = laptop.on_air(self._link) if self._link else None
-        packets_before = system.packets_received(self._interface)
-        report, heard = None, None
-        if self._laptop and self._link and setting:
-            with checks.trying("capture", _DRIVER):
-                report, heard = traffic.send_and_listen(source, load, self._laptop, setting, self._link.bssid)
-        report = report or traffic.send(source, load)
-        received = report.received or 0
-        # A driver may merge packets before it counts them, so only a far lower count proves a detour.
-        detour = self._link and system.packets_received(self._interface) - packets_before < received // 10
-        checks.add("traffic", traffic.bypassed(self._interface) if detour else traffic.check_traffic(report))
-        if "capture" in checks.findings:
-            return
-        if heard and received and not detour:
-            checks.add("capture", traffic.check_capture(heard, received))
-        else:
-            checks.skip(f"Needs {'traffic' if heard else 'link' if self._laptop else 'monitor'}.", "capture")
+        if self._laptop and self._link and (setting := laptop.on_air(self._link)):
+            with self._checks.trying("capture", _DRIVER):
+                return traffic.send_and_listen(source, load, self._laptop, setting, self._link.bssid)
+        return traffic.send(source, load), None
 
     def _open(self, login: Login, section: str) -> Shell:
         return self._undoing.enter_context(closing(open_shell(login, section, self._ask)))

@@ -62,8 +62,10 @@ class Checklist:
         self._show(name, finding)
 
     def skip(self, why: str, *names: str) -> None:
+        """Those of `names` that have no finding yet."""
         for name in names:
-            self.add(name, skipped(why))
+            if name not in self.findings:
+                self.add(name, skipped(why))
 
     def passed(self, name: str) -> bool:
         return self.findings[name].status in ("ok", "warning")

@@ -48,6 +48,12 @@ def send_and_listen(
         return report, Heard(count, ours, datagrams, listener.dropped(), listener.fault())
 
 
+def check_server(report: TrafficReport, host: str) -> Finding:
+    if report.error and not report.received:
+        return check_traffic(report)
+    return ok(f"The server at {host} answers.")
+
+
 def check_traffic(report: TrafficReport) -> Finding:
     if report.error:
         return from_message(report.error, "Restart the iperf3 server, and try again near the AP.")
