@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.lab.bench import wired_bench
+from tests.lab.wiring import wired_guest
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("script", type=Path)
@@ -19,7 +19,7 @@ share = Path(tempfile.mkdtemp(prefix="radio-lab-"))
 for path in (arguments.script, *arguments.files):
     shutil.copy(path, share)
 print(f"The guest's working folder and logs: {share}", file=sys.stderr)
-with wired_bench(share) as machine:
+with wired_guest(share) as machine:
     interpreter = "python -u" if arguments.script.suffix == ".py" else "bash"
     job = machine.start(f"{interpreter} {shlex.quote(arguments.script.name)} 2>&1")
     shown = 0

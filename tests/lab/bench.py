@@ -1,31 +1,129 @@
-"""The bench inside the guest: a laptop, an AP that behaves like OpenWrt, and a wired host."""
+"""What a scenario does with the guest: write a campaign, run the collector, and look at what is left."""
 
-from contextlib import contextmanager
+import difflib
+import itertools
+import json
+import re
+import shlex
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 
-from tests.lab.image import host
-from tests.lab.machine import booted
+from tests.lab.wiring import AP, WIRED_HOST, wired_guest
 
-AP, WIRED_HOST = "192.0.2.1", "192.0.2.2"
-AP_PASSWORD = "lab-root-password"
+SURVEY = "/srv/surveys/lab"
+# Longer than any scenario, so that an AP found restored was restored by the collector.
+LONG_LEASE_S = 1200
+
+_TABLES = {
+    "ap": {"host": AP, "lease_s": LONG_LEASE_S},
+    "traffic": {"server": WIRED_HOST, "duration_s": 2},
+    "capture": {"interface": "wlan1"},
+    "sweep": {"bandwidths_mhz": [20], "tx_power_dbm": [10]},
+}
+_DESK = {"location": "desk", "distance_m": 2, "walls": 0}
 
 
-@contextmanager
-def wired_bench(share, cpus=1):
-    _make_keys(share / ".lab" / "keys")
-    with booted(share, cpus) as machine:
-        machine.run("bash /lab/guest/wire")
-        yield machine
+@dataclass(frozen=True)
+class Call:
+    """A command that ran on the AP, or a start of hostapd."""
+
+    time_s: float
+    words: str
 
 
-def _make_keys(folder):
-    folder.mkdir(parents=True)
+class Bench:
+    def __init__(self, guest):
+        self.guest = guest
+        self.run = guest.run
+        self._pristine = guest.run("state")
+        self._numbers = itertools.count(1)
 
-    def public(name):
-        printed = host("dropbearkey", "-t", "ed25519", "-f", folder / name)
-        return next(" ".join(line.split()[:2]) for line in printed.splitlines() if line.startswith("ssh-"))
+    def campaign(self, locations=(_DESK,), **changes):
+        """Writes one 2 s run at 20 MHz and 10 dBm, with these changes to its tables. None drops a key."""
+        tables = [(f"[{name}]", _TABLES.get(name, {}) | changes.get(name, {})) for name in _TABLES | changes]
+        text = "".join(
+            f"{header}\n" + "".join(f"{k} = {json.dumps(v)}\n" for k, v in keys.items() if v is not None)
+            for header, keys in tables + [("[[locations]]", location) for location in locations]
+        )
+        name = f"campaign-{next(self._numbers)}.toml"
+        (self.guest.share / name).write_text(f'survey = "{SURVEY}"\n{text}')
+        return name
 
-    host_key = public("host_key")
-    (folder / "known_hosts").write_text(f"{AP} {host_key}\n{WIRED_HOST} {host_key}\n")
-    (folder / "authorized_keys").write_text(public("user_key") + "\n")
-    host("dropbearconvert", "dropbear", "openssh", folder / "user_key", folder / "id_ed25519")
-    (folder / "password").write_text(AP_PASSWORD)
+    def start(self, *arguments, prefix=""):
+        return self.guest.start(f"exec {prefix} tmb-survey {shlex.join(arguments)}")
+
+    def finish(self, job, code=0, within_s=120):
+        job.ends_within(within_s)
+        assert job.code == code, str(job)
+        assert "Traceback" not in job.out + job.err, str(job)
+        return job
+
+    def tool(self, *arguments, prefix="", code=0, within_s=120):
+        return self.finish(self.start(*arguments, prefix=prefix), code, within_s)
+
+    def collect(self, campaign, **options):
+        return self.tool("collect", campaign, "--no-prompt", **options)
+
+    def survey(self, folder=SURVEY):
+        """A copy on the host."""
+        name = f"survey-{next(self._numbers)}"
+        self.run(f"cp -r {folder} {name}")
+        return self.guest.share / name
+
+    def on_ap(self, command):
+        return self.run(f"on-ap {shlex.quote(command)}")
+
+    def when_ap_runs(self, pattern, action):
+        """Does `action` on the AP just before each uci, ubus or iw command that matches a shell pattern."""
+        hook = f'case "$*" in {pattern}) {action} ;; esac'
+        self.run(f"printf '%s\\n' {shlex.quote(hook)} >>/lab/air/fault")
+
+    def calls(self, pattern):
+        lines = (line.split(" ", 1) for line in self.run("cat /lab/air/calls").splitlines())
+        return [Call(float(time_s), words) for time_s, words in lines if re.match(pattern, words)]
+
+    def datagrams_sent(self):
+        """By the wired server's own account, for each test that it finished."""
+        return [int(count) for count in re.findall(r"/(\d+) .* sender", self.run("cat /lab/iperf3.log"))]
+
+    def changes(self, since=None, settle_s=15):
+        """How the AP, its flash, the laptop and the wired host differ from before, once they have settled."""
+        before = since or self._pristine
+        (self.guest.share / "state").write_text(before)
+        after = self.run(
+            f'until now=$(state); [ "$now" = "$(<state)" ] || ((SECONDS >= {settle_s})); do sleep 1; done\n'
+            'echo "$now"'
+        )
+        return "\n".join(difflib.unified_diff(before.splitlines(), after.splitlines(), lineterm="", n=2))
+
+    def tidy(self):
+        """Undoes what a scenario did to provoke the collector, and nothing that the collector did."""
+        self.run(
+            "! mountpoint -q /srv/surveys || umount /srv/surveys\n"
+            "rm -rf /lab/air/fault* /srv/surveys; : >/lab/air/calls\n"
+            "path-loss 50; iperf3-server stop; iperf3-server start"
+        )
+
+
+class Lab:
+    """Lends one guest to scenario after scenario, and boots another after one that left it changed."""
+
+    def __init__(self, new_folder):
+        self._new_folder = new_folder
+        self._stack = ExitStack()
+        self._bench = self._boot()
+
+    def _boot(self):
+        self.close()
+        return Bench(self._stack.enter_context(wired_guest(self._new_folder())))
+
+    @contextmanager
+    def bench(self):
+        bench, self._bench = self._bench or self._boot(), None
+        bench.tidy()
+        yield bench
+        if not bench.guest.busy and not bench.changes(settle_s=0):
+            self._bench = bench
+
+    def close(self):
+        self._stack.close()

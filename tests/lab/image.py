@@ -31,7 +31,7 @@ def host(*command, **options):
 
 def image():
     """A folder with `vmlinuz`, `initrd`, `modules/` and `busybox`."""
-    folder = REPOSITORY / "build" / "lab" / "image"
+    folder = (REPOSITORY / "build" / "lab" / "image").resolve()
     folder.parent.mkdir(parents=True, exist_ok=True)
     with (folder.parent / "image.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -92,3 +92,7 @@ def _pack_initramfs(scratch, modules, initrd):
     (root / "init").chmod(0o755)
     names = "".join(f"{path.name}\n" for path in root.iterdir())
     host(busybox, "cpio", "-o", "-H", "newc", "-F", initrd, input=names, cwd=root)
+
+
+if __name__ == "__main__":
+    print(image())

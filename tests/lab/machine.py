@@ -1,6 +1,6 @@
 """A QEMU guest that runs shell commands for the host. They share one folder, and no network."""
 
-import itertools
+import compileall
 import shlex
 import shutil
 import subprocess
@@ -12,8 +12,9 @@ from pathlib import Path
 
 from tests.lab.image import HERE, REPOSITORY, LabError, image
 
-# Bounds only end a lab that is already broken, so they are several times what a slow machine needs.
-PATIENCE_S = 300
+# On the host's clock. It only ends a lab that is already broken, so it is far more than a slow host needs.
+PATIENCE_S = 900
+PACKAGES = ("collector", "drivers", "fitting")
 
 
 def wait_for(condition, what, within_s=PATIENCE_S):
@@ -23,6 +24,10 @@ def wait_for(condition, what, within_s=PATIENCE_S):
             raise LabError(f"Waited {within_s} s in vain for {what}.")
         time.sleep(0.05)
     return found
+
+
+def _bounded(command, within_s):
+    return f"exec timeout --verbose {within_s} bash -ec {shlex.quote(command)}"
 
 
 @dataclass(frozen=True)
@@ -48,8 +53,17 @@ class Job:
     @property
     def code(self):
         """None while it runs."""
-        text = self._read("code")
-        return int(text) if text.endswith("\n") else None
+        text = self._read("end")
+        return int(text.split()[0]) if text.endswith("\n") else None
+
+    @property
+    def ended_s(self):
+        """On the guest's clock, like every time in the lab's tests."""
+        return float(self._read("end").split()[2])
+
+    @property
+    def took_s(self):
+        return self.ended_s - float(self._read("end").split()[1])
 
     def __str__(self):
         return (
@@ -72,20 +86,39 @@ class Job:
         except LabError as error:
             raise LabError(f"{error}\n{self}") from None
 
-    def wait(self, within_s=PATIENCE_S):
-        self.until(lambda: self.code is not None, "the command to end", within_s)
+    def wait(self):
+        self.until(lambda: self.code is not None, "the command to end")
         return self
 
-    def signal(self, name):
-        """Reaches the command itself only if its script used `exec`."""
-        self.machine.run(f"kill -{name} {self._read('pid').strip()}")
+    def meanwhile(self, command, within_s=120):
+        """Runs another command, which may wait for this one to get somewhere."""
+        other = self.machine.start(_bounded(command, within_s))
+        self.until(lambda: other.code is not None, f"the end of `{command}`")
+        if other.code:
+            raise LabError(f"A command failed in the guest: {other}\nIt ran beside: {self}")
+        return other
+
+    def ends_within(self, seconds):
+        watch = self.machine.start(_bounded(f"tail --pid={self.pid} -s 0.2 -f /dev/null", seconds)).wait()
+        if watch.code:
+            raise LabError(f"Still running after {seconds} s: {self}")
+        return self.wait()
+
+    @property
+    def pid(self):
+        """That of the command itself only if its script used `exec`."""
+        return int(self.until(lambda: self._read("pid"), "its start"))
 
 
 class Machine:
     def __init__(self, share, qemu):
         self.share = share
         self._qemu = qemu
-        self._numbers = itertools.count(1)
+        self._jobs = []
+
+    @property
+    def busy(self):
+        return any(job.code is None for job in self._jobs)
 
     def assert_running(self):
         if self._qemu.poll() is not None:
@@ -94,32 +127,40 @@ class Machine:
 
     def start(self, command):
         """Starts a bash command as root, in the shared folder."""
-        name = f"{next(self._numbers):04}"
+        name = f"{len(self._jobs):04}"
         folder = self.share / "jobs" / name
         folder.mkdir(parents=True)
         (folder / "script").write_text(command + "\n")
         self._qemu.stdin.write(f"{name}\n".encode())
-        return Job(self, command, folder)
+        self._jobs.append(Job(self, command, folder))
+        return self._jobs[-1]
 
-    def run(self, command):
-        """The output of a command that must succeed."""
-        job = self.start(f"set -e\n{command}").wait()
+    def run(self, command, within_s=120):
+        """The output of a command that must succeed within so many of the guest's seconds."""
+        job = self.start(_bounded(command, within_s)).wait()
         if job.code:
             raise LabError(f"A command failed in the guest: {job}")
         return job.out
 
 
 @contextmanager
-def booted(share, cpus=1):
-    """A guest with systemd as PID 1, which sees the host's files and keeps its changes to them in RAM."""
+def booted(share, *, real_time=False):
+    """A guest with systemd as PID 1, which sees the host's files and keeps its changes to them in RAM.
+
+    While it computes, its clock counts instructions, a nanosecond each, so a busy host makes the lab take
+    longer but makes nothing in it late. With `real_time` it follows the host's clock.
+    """
     files = image()
+    for package in PACKAGES:  # compiling is slow in the guest
+        compileall.compile_dir(REPOSITORY / package, quiet=2)
     for name in ("guest", "openwrt"):
         shutil.copytree(HERE / name, share / ".lab" / name)
     places = {"IMAGE": files, "REPOSITORY": REPOSITORY, "VENV": sys.prefix, "PYTHON_HOME": sys.base_prefix}
     (share / ".lab" / "places").write_text("".join(f"{k}={shlex.quote(str(v))}\n" for k, v in places.items()))
     command = [
         *("setpriv", "--pdeathsig", "KILL"),  # no guest outlives the tests, however they end
-        *("qemu-system-x86_64", "-accel", "tcg", "-machine", "q35", "-smp", str(cpus), "-m", "2048"),
+        *("qemu-system-x86_64", "-accel", "tcg", "-machine", "q35", "-m", "2048"),
+        *(() if real_time else ("-icount", "shift=0,sleep=on")),
         *("-cpu", "max"),  # numpy and pyarrow use instructions that QEMU's default CPU lacks
         *("-nodefaults", "-nic", "none", "-display", "none", "-no-reboot"),
         *("-chardev", "file,id=console,path=console.log,append=on", "-serial", "chardev:console"),

@@ -65,6 +65,21 @@ load() {
 	return 0
 }
 
+section_text() {
+	lookup "$1" || return 0
+	printf "\nconfig %s '%s'\n" "$found" "$1"
+	options_of "$1"
+	for name in $options; do
+		lookup "$1" "$name" && quote "$found" && printf '\toption %s %s\n' "$name" "$quoted"
+	done
+	return 0
+}
+
+as_file() {
+	for each in $sections; do section_text "$each"; done
+	echo
+}
+
 # The lab's record of who asked for what, and its way to break something at an exact moment.
 witness() {
 	[ -d /lab/air ] || return 0
