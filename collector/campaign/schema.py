@@ -96,7 +96,7 @@ class Login(Table):
     password_credential: str | None = Field(
         default=None,
         pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.-]*$",
-        description='the name of a systemd credential, such as "ap-password", and not the password',
+        description='the name of a systemd credential, such as "ssh-password", and not the password',
     )
     known_hosts: File | None = Field(default=None, description="the path of a known_hosts file, in quotes")
     host_key: str | None = Field(

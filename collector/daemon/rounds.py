@@ -73,6 +73,7 @@ class Rounds:
         folder, interval_s = self.store.folder, self.campaign.daemon.interval_s
         names = chain(*(layout.run_names(folder / shelf) for shelf in (layout.RUNS, layout.DAMAGED)))
         first = number = 1 + max(map(round_of, names), default=0)
+        prune_captures(folder, self.campaign.daemon.raw_limit_mb)
         backoff_s, trouble = FIRST_BACKOFF_S, None
         while True:
             began = time.monotonic()
@@ -105,7 +106,7 @@ class Rounds:
 
     def _round(self, number: int, progress: Progress) -> str | None:
         """What went wrong, if anything. The bench is opened afresh, so between rounds nothing is changed."""
-        self._make_room()
+        require_room(self.store.folder, self.campaign.daemon.min_free_mb)
         self.notifier.status(f"Round {number}: reaching the AP")
         try:
             with open_bench(self.campaign, tell=log.info) as bench, self.stopper.then_shielded():
@@ -118,10 +119,6 @@ class Rounds:
         self.stopper.unshield()
         prune_captures(self.store.folder, self.campaign.daemon.raw_limit_mb)
         return cause
-
-    def _make_room(self) -> None:
-        prune_captures(self.store.folder, self.campaign.daemon.raw_limit_mb)
-        require_room(self.store.folder, self.campaign.daemon.min_free_mb)
 
     def _summed_up(self, number: int, progress: Progress) -> str:
         silent = [each.rssi_dbm is None for each in progress.results()]

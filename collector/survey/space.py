@@ -24,7 +24,7 @@ def require_room(folder: Path, least_mb: float) -> None:
         )
 
 
-def prune_captures(folder: Path, limit_mb: float) -> int:
+def prune_captures(folder: Path, limit_mb: float) -> None:
     """Deletes the rounds' raw captures, oldest first, down to the limit. A walk's are left alone."""
     runs = [
         (number, name, shelf)
@@ -32,12 +32,10 @@ def prune_captures(folder: Path, limit_mb: float) -> int:
         for name in layout.run_names(folder / shelf)
         if (number := round_of(name))
     ]
-    room, pruned = limit_mb * MB, 0
+    room = limit_mb * MB
     for _, name, shelf in sorted(runs, reverse=True):
         capture = folder.joinpath(shelf, name, layout.CAPTURE)
         with suppress(FileNotFoundError):
             room -= capture.stat().st_size
             if room < 0:
                 capture.unlink()
-                pruned += 1
-    return pruned

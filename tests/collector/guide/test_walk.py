@@ -70,6 +70,7 @@ def test_a_location_added_on_the_spot_is_measured_and_remembered(walk, rig, tmp_
 
 def test_on_a_floor_plan_an_added_location_needs_only_coordinates(walk, rig, tmp_path):
     (tmp_path / "plan.toml").write_text(
+        "format = 1\n"
         'walls = [{ material = "brick", thickness_m = 0.2, points_m = [[2, -9], [2, 9]] }]\n'
         "[ap]\nx_m = 1\ny_m = 1\n"
     )
