@@ -19,8 +19,10 @@ def print_fit(fit: Fit) -> None:
     )
     if "tmb" in fit.models:
         _print_model(fit, "tmb", "TMB, by the paper's method")
-    if fit.best and fit.best != "tmb":
+    if fit.best:
         _print_model(fit, fit.best, f"Model to use: {fit.best}")
+    if "site" in fit.models and fit.best != "site":
+        _print_model(fit, "site", "site, which also counts silent runs and each setting's own offset")
     if "log-normal" in fit.models:
         _print_log_normal(fit)
     if fit.models:
@@ -72,15 +74,14 @@ def _print_log_normal(fit: Fit) -> None:
 
 
 def _print_ranking(fit: Fit) -> None:
-    _heading("Error over the locations' means, dB (= no worse than the first, within noise)")
+    _heading("Error in a location's mean, dB (= no worse than the first, within noise)")
     rows = [
-        (
-            f"{name}{' =' if model.tied_with_best and rank else ''}",
-            *map(number, (model.held_out_rmse_db, model.rmse_db, model.mean_error_db, model.max_error_db)),
-        )
+        (f"{name}{' =' if model.tied_with_best and rank else ''}", *map(number, model.errors_db))
         for rank, (name, model) in enumerate(fit.models.items())
     ]
-    terminal.table(("model", "held-out RMS", "in-sample RMS", "mean", "max"), rows)
+    terminal.table(
+        ("model", "held-out RMS", "in-sample RMS", "mean", "max", "held-out RMS\nof one run"), rows
+    )
 
 
 def _print_skipped(fit: Fit) -> None:

@@ -19,11 +19,15 @@ _CAUTIOUS = "site"
 
 
 def held_out_db(fit: Fit, name: str, given: Collection[Input]) -> float | None:
-    """The model's held-out error at points that give only those inputs."""
+    """The model's held-out error at points that give only those inputs.
+
+    A prediction is for one setting, so this is the error in a run's mean. A location's mean averages the
+    settings, and hides that they do not radiate what they say.
+    """
     fitted = fit.models[name]
     surveyed = {part for key in fitted.held_out_by_inputs_db for part in key.split("+")}
     key = inputs_key(part for part in given if part in surveyed)
-    return fitted.held_out_by_inputs_db.get(key, fitted.held_out_rmse_db)
+    return fitted.held_out_by_inputs_db.get(key, fitted.held_out_run_rmse_db or fitted.held_out_rmse_db)
 
 
 def preference(fit: Fit, given: Collection[Input] = tuple(Input)) -> list[str]:

@@ -34,7 +34,7 @@ class ModelFit:
     max_error_db: float | None = None
     bias_db: float | None = None  # positive where the model expects more loss than there is
     held_out_run_rmse_db: float | None = None  # over the runs' means: what a prediction is off by
-    # The held-out error when a point lacks some of the model's optional inputs, by `inputs_key`.
+    # That error when a point lacks some of the model's optional inputs, by `inputs_key`.
     held_out_by_inputs_db: Mapping[str, float] = field(default_factory=dict)
     tied_with_best: bool = False
     intervals: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -43,6 +43,12 @@ class ModelFit:
     @property
     def parameters(self) -> Mapping[str, float]:
         return self.estimate.parameters
+
+    @property
+    def errors_db(self) -> tuple[float | None, ...]:
+        """In the order in which rankings show them."""
+        in_sample = (self.rmse_db, self.mean_error_db, self.max_error_db)
+        return self.held_out_rmse_db, *in_sample, self.held_out_run_rmse_db
 
 
 @dataclass(frozen=True)
@@ -163,6 +169,14 @@ def _rms(errors: Floats) -> float:
     return float(np.sqrt(np.mean(errors**2)))
 
 
+def _run_rms(training: Training, run_loss_db: Floats) -> float:
+    """Over the heard runs, with each location counting once however many it has."""
+    heard = training.run_packets > 0
+    location = training.run_location[heard]
+    squares = (run_loss_db - training.run_loss_db)[heard] ** 2
+    return float(np.sqrt(np.average(squares, weights=1 / np.bincount(location)[location])))
+
+
 def _in_sample(model: Model, training: Training) -> ModelFit:
     estimate = estimate_on(model, training)
     errors_db = _location_errors(training, loss_at(model, estimate, training.runs))
@@ -195,19 +209,19 @@ def _held_out(
         note = f"Its held-out error counts log-normal's where it had no answer: location {names}."
         estimate = replace(estimate, notes=(*estimate.notes, note))
     loss_db = np.where(np.isnan(loss_db), stand_in_db, loss_db)
-    errors_db = [_location_errors(training, row) for row in loss_db]
+    errors_db = _location_errors(training, loss_db[0])
     by_inputs = {
-        inputs_key(set(surveyed) - set(withheld)): _rms(errors)
-        for withheld, errors in zip(lacking, errors_db, strict=True)
+        inputs_key(set(surveyed) - set(withheld)): _run_rms(training, row)
+        for withheld, row in zip(lacking, loss_db, strict=True)
     }
     fit = replace(
         fit,
         estimate=estimate,
-        held_out_rmse_db=_rms(errors_db[0]),
-        held_out_run_rmse_db=_rms((loss_db[0] - training.run_loss_db)[training.run_packets > 0]),
+        held_out_rmse_db=_rms(errors_db),
+        held_out_run_rmse_db=_run_rms(training, loss_db[0]),
         held_out_by_inputs_db=by_inputs if model.optional else {},
     )
-    return fit, errors_db[0]
+    return fit, errors_db
 
 
 def _tied(squares: Floats, best_squares: Floats) -> bool:

@@ -11,7 +11,7 @@ from fitting.report import style
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
 
-_PAPERS_MODELS = ("tmb", "wall-factor", "log-distance", "tgax-residential", "tgax-enterprise", "itu-p1238")
+_PAPERS_MODELS = ("wall-factor", "log-distance", "tmb", "tgax-residential", "tgax-enterprise", "itu-p1238")
 _BESIDE_THE_BEST = ("tmb", "log-normal", "free-space")
 
 
@@ -78,9 +78,9 @@ def _curves(axes: Axes, subject: Subject, distance_m: Floats) -> None:
         if not np.isnan(spread_db := Z_90 * best.sigma_db).any():
             low_db, high_db = best.loss_db - spread_db, best.loss_db + spread_db
             axes.fill_between(
-                distance_m, low_db, high_db, color=style.BLUE, alpha=0.12, lw=0, label="its 90 % interval"
+                distance_m, low_db, high_db, color=style.BLUE, alpha=0.12, lw=0, label="90 % interval"
             )
-    for name, colour, dash in zip(_BESIDE_THE_BEST, style.COLOURS[2:], style.DASHES[1:], strict=False):
+    for name, colour, dash in zip(_BESIDE_THE_BEST, style.COLOURS[2:], style.DASHES[2:], strict=False):
         if name != drawn and (losses := subject.losses(points, name)):
             axes.plot(distance_m, losses.loss_db, color=colour, ls=dash, lw=1.6, label=name)
 

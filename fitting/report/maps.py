@@ -16,12 +16,13 @@ from fitting.errors import FitError
 from fitting.floorplan.plan import FloorPlan, Picture
 from fitting.gaussian import Z_90
 from fitting.points import Floats, Points
+from fitting.predictor import Losses
 from fitting.report import style
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
 from fitting.wording import setting_name
 
-_CELLS = 110  # along the longer side
+_CELLS = 140  # along the longer side
 _MOST_FLOORS = 4
 _PICTURE_PX = 1400
 
@@ -134,17 +135,25 @@ def _maps(subject: Subject, floor: _Floor, *, named: bool) -> Iterator[Chart]:
     if subject.fit.rates and subject.fit.rate_counts.rows:
         mbps = subject.fit.rates.at(rssi_dbm, bandwidth_mhz, np.nan_to_num(losses.sigma_db)).phy_rate_mbps
         layers.append(("rate", "Expected PHY rate", "Mbit/s", "cividis", mbps, f"{by} No link counts as 0."))
-    doubt = "Nine runs in ten should come within this of the predicted RSSI."
-    if np.ptp(losses.sigma_db) < 1e-6:
-        doubt += " This model has one error for all places."
-    layers.append(
-        ("uncertainty", "Uncertainty", "\N{PLUS-MINUS SIGN} dB", "Oranges", Z_90 * losses.sigma_db, doubt)
-    )
+    sigma_db, doubt = _doubt(subject, points, losses)
+    layers.append(("uncertainty", "Uncertainty", "\N{PLUS-MINUS SIGN} dB", "Oranges", Z_90 * sigma_db, doubt))
+    left, right, bottom, top = floor.extent
+    wide = right - left > 1.8 * (top - bottom)
     for name, title, unit, colours, values, caption in layers:
         if not np.isnan(values).all():
             axes = _draw(floor, values.reshape(shape), f"{title} ({unit})", colours, filled=name == "rssi")
             suffix, where = (f"-floor-{floor.number}", f", floor {floor.number}") if named else ("", "")
-            yield Chart(f"map-{name}{suffix}", f"{title}{where}", caption, axes.figure.figure)
+            yield Chart(f"map-{name}{suffix}", f"{title}{where}", caption, axes.figure.figure, wide)
+
+
+def _doubt(subject: Subject, points: Points, losses: Losses) -> tuple[Floats, str]:
+    caption = "Nine runs in ten should come within this of the predicted RSSI."
+    if np.ptp(losses.sigma_db) < 1e-6 and (site := subject.losses(points, "site")):
+        return site.sigma_db, (
+            f"{caption} It is by site, which knows where the survey is thin; {losses.model[0]} has one figure "
+            f"for all places, {Z_90 * losses.sigma_db[0]:.1f} dB."
+        )
+    return losses.sigma_db, caption
 
 
 def _draw(floor: _Floor, values: Floats, label: str, colours: str, *, filled: bool) -> Axes:
@@ -187,7 +196,7 @@ def _marks(axes: Axes, floor: _Floor, scale: Normalize | None, colours: str) -> 
     key = axes.plot(heard["x_m"], heard["y_m"], "o", mfc="white", ms=size, label="measured", **edge)  # type: ignore[arg-type]
     if scale:
         x, y, rssi_dbm = (heard[name] for name in ("x_m", "y_m", "rssi_dbm"))
-        axes.scatter(x, y, size**2, rssi_dbm, cmap=colours, norm=scale, ec="white", lw=size / 9, zorder=4)
+        axes.scatter(x, y, size**2, rssi_dbm, cmap=colours, norm=scale, ec=style.INK, lw=size / 9, zorder=4)
     edge["mec"] = "white"
     if len(silent):
         x, y = silent["x_m"], silent["y_m"]

@@ -100,7 +100,10 @@ def _quality(subject: Subject) -> dict[str, Any]:
     expecting = runs[~runs["silent"] & (runs["frames_expected"] > 0)]
     stored = expecting[["packets", "frames_expected"]].min(axis=1).sum()
     versions = [(name.replace("_", " "), "; ".join(values)) for name, values in equipment.items() if values]
+    fit = subject.fit
+    told = (fit.models[name].estimate.notes for name in fit.models if name in (fit.best, "site"))
     return {
+        "notes": [note for notes in told for note in notes if note not in fit.warnings],
         "stored_share": stored / expecting["frames_expected"].sum() if len(expecting) else None,
         "dropped": int(runs["frames_dropped"].sum()) if runs["frames_dropped"].notna().any() else None,
         "runs_with_drops": int((runs["frames_dropped"] > 0).sum()),

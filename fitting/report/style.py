@@ -47,6 +47,7 @@ class Chart:
     title: str
     caption: str
     figure: Figure
+    wide: bool = False  # low enough to be shown across both columns
 
 
 @contextmanager

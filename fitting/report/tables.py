@@ -1,6 +1,6 @@
 """The report's tables, as text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -15,6 +15,13 @@ from fitting.wording import listed, number, parameter, setting_name
 
 _MOST_BYTES = 700_000
 _CELL_BYTES = 12  # of markup
+_MEANINGS = {
+    "l0_db": "loss at 1 m",
+    "gamma": "distance exponent",
+    "k_db": "loss per wall",
+    "floor_db": "loss per floor",
+    "sigma_db": "shadowing",
+}
 
 
 @dataclass(frozen=True)
@@ -40,15 +47,11 @@ def _escaped_bytes(text: str) -> int:
 
 def parameters(subject: Subject, name: str) -> Table:
     model = subject.fit.models[name]
-    rows = [
-        (
-            key,
-            parameter(key, value),
-            " to ".join(parameter(key, e) for e in model.intervals.get(key, ())) or "-",
-        )
-        for key, value in model.parameters.items()
-    ]
-    rows += [(key, "not determined", why) for key, why in model.estimate.undetermined.items()]
+    rows = []
+    for key, value in model.parameters.items():
+        ends = [parameter(key, end) for end in model.intervals.get(key, ())]
+        label = f"{key} ({_MEANINGS[key]})" if key in _MEANINGS else key
+        rows.append((label, parameter(key, value), " to ".join(ends) or "-"))
     return table(("Parameter", "Value", "90 % interval"), rows)
 
 
@@ -72,19 +75,23 @@ def ranges(reach: Reach) -> Table:
 
 
 def ranking(subject: Subject) -> Table:
-    rows = (
-        (name, *map(number, (m.held_out_rmse_db, m.rmse_db, m.mean_error_db, m.max_error_db)))
-        for name, m in subject.fit.models.items()
-    )
-    return table(("Model", "Held out (dB)", "In sample (dB)", "Mean (dB)", "Max (dB)"), rows)
+    rows = ((name, *map(number, model.errors_db)) for name, model in subject.fit.models.items())
+    return table(("Model", "Held out", "In sample", "Mean", "Max", "Held out, one run"), rows)
 
 
 def variances(found: Sequence[LocationVariance]) -> Table:
-    rows = ((each.location, each.time_std_db, each.space_max_db, each.channel_max_db) for each in found)
-    return table(
-        ("Location", "Deviation over time (dB)", "Widest spot gap (dB)", "Widest channel gap (dB)"),
-        ((name, *map(number, dbs)) for name, *dbs in rows if any(db is not None for db in dbs)),
-    )
+    measured = [
+        (each.location, *map(number, dbs))
+        for each in found
+        if set(dbs := (each.time_std_db, each.space_max_db, each.channel_max_db)) != {None}
+    ]
+    headers = ("Location", "Deviation over time (dB)", "Widest spot gap (dB)", "Widest channel gap (dB)")
+    return _of_filled_columns(dict(zip(headers, zip(*measured, strict=True), strict=False)))
+
+
+def _of_filled_columns(columns: Mapping[str, Iterable[str]], most: int = 200) -> Table:
+    filled = {name: cells for name, values in columns.items() if set(cells := list(values)) != {"-"}}
+    return table(list(filled), zip(*filled.values(), strict=True), most=most)
 
 
 def locations(subject: Subject) -> Table:
@@ -114,8 +121,7 @@ def locations(subject: Subject) -> Table:
         "Setting": map(setting_name, places["bandwidth_mhz"], places["tx_power_dbm"]),
         "Runs heard": (f"{n} of {size}" for n, size in zip(heard["sum"], heard["size"], strict=True)),
     }
-    filled = {name: cells for name, values in columns.items() if set(cells := list(values)) != {"-"}}
-    return table(list(filled), zip(*filled.values(), strict=True), most=5000)
+    return _of_filled_columns(columns, most=5000)
 
 
 def _texts(values: pd.Series, digits: int) -> pd.Series:

@@ -1,4 +1,7 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from fitting.models import catalogue
@@ -48,3 +51,18 @@ def test_a_model_gains_nothing_by_having_no_answer():
     assert model.rmse_db == pytest.approx(0, abs=1e-6)
     assert model.held_out_rmse_db > 0.5
     assert any("p0, p1" in note for note in model.estimate.notes)
+
+
+def test_a_model_that_knows_the_settings_offsets_is_the_one_to_use():
+    """The offsets cancel in each location's mean, where wall-factor is exact."""
+    observations = office()
+    runs = pd.concat([observations.runs.assign(bandwidth_mhz=width) for width in (20, 80)])
+    losses = np.concatenate([office_loss_db() - 4, office_loss_db() + 4])
+    result = fit(
+        replace(
+            observations, runs=runs, counts=pd.DataFrame({"run": range(len(runs)), "path_loss_db": losses})
+        )
+    )
+    assert result.models["wall-factor"].held_out_rmse_db == pytest.approx(0, abs=1e-6)
+    assert result.models["wall-factor"].held_out_run_rmse_db == pytest.approx(4)
+    assert result.best == "site"

@@ -22,7 +22,10 @@ def test_the_demo_shows_all_that_a_walked_survey_allows(demo_report):
 def test_the_papers_report_has_the_papers_numbers(paper_report):
     page = Page(paper_report)
     tmb = page.after("TMB, by the paper's method", 15)
-    assert [tmb[tmb.index(name) + 1] for name in ("l0_db", "gamma", "walls_per_m")] == [
+    assert [
+        tmb[tmb.index(name) + 1]
+        for name in ("l0_db (loss at 1 m)", "gamma (distance exponent)", "walls_per_m")
+    ] == [
         "54.12",
         "2.061",
         "0.1467",
