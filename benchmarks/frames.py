@@ -193,7 +193,8 @@ def main():
         captures["real.pcap"] = frames_of(options.capture)
 
     print(
-        f"{'capture':18} {'reader':20} {'frames':>10} {'wall s':>8} {'CPU s':>8} {'frames/s':>11} {'peak MB':>8}"
+        f"{'capture':18} {'reader':20} {'frames':>10} "
+        f"{'wall s':>8} {'CPU s':>8} {'frames/s':>11} {'peak MB':>8}"
     )
     costs, verdicts = {}, []
     with tempfile.TemporaryDirectory() as scratch:

@@ -10,7 +10,7 @@ from collector import terminal
 from collector.commands import options
 from collector.errors import InputError
 from collector.files import refuse_overwriting
-from collector.frames.reading import Reading, Datagrams, read_tables
+from collector.frames.reading import Datagrams, Reading, read_tables
 from collector.frames.writing import CSV, format_of, write_csv, write_file
 from drivers.frames import format_address, parse_address
 
@@ -33,7 +33,7 @@ def command(
             metavar="BYTES",
             min=1,
             max=65507,
-            help="With --bssid and --station: only a capture's good frames that carry UDP datagrams this long.",
+            help="With --bssid and --station: only a capture's frames that carry UDP datagrams this long.",
         ),
     ] = None,
     redecode: options.Redecode = False,

@@ -39,8 +39,8 @@ def read_tables(sources: Sequence[Path], reading: Reading) -> Iterator[pa.Table]
     others = {path: _other_tables(path, reading) for path in sources if not _is_capture(path)}
     if reading.only and others:
         raise InputError(
-            f"{next(iter(others))} is not a capture, and only a capture has the lengths that --datagram-bytes "
-            "goes by. Leave the option out."
+            f"{next(iter(others))} is not a capture, and only a capture has the lengths that "
+            "--datagram-bytes goes by. Leave the option out."
         )
     if len(sources) > 1:
         from collector.sources.run_files import refuse_repeats

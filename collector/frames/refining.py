@@ -44,16 +44,16 @@ def located(
     """With each row's geometry from a table of locations, whose values win."""
     import pandas as pd
 
-    from collector.sources.geometry import with_table
+    from collector.sources import geometry as placing
     from collector.tables import read_locations
     from collector.tables.problems import listed, quoted
 
-    locations = read_locations(path, columns, warn=warn)
+    locations = placing.Table(path, read_locations(path, columns, warn=warn))
 
     @lru_cache(1)  # a location's runs come together
     def geometry_of(*names: str) -> pd.DataFrame:
         wanted = pd.DataFrame({"location": pd.Series(names, dtype=str)})
-        geometry = with_table(wanted, locations, path, warn).set_index("location")
+        geometry = placing.located(wanted, locations, None, lambda about_a_fit: None).set_index("location")
         missing.update(dict.fromkeys(geometry.index[geometry.isna().all(axis=1)]))
         return geometry
 
@@ -69,6 +69,4 @@ def located(
             table = table.append_column(name, values)
         yield table
     if missing:
-        warn(
-            f"{path} has no location {listed([quoted(name) for name in missing])}. Add it, to give it geometry."
-        )
+        warn(f"{path} has no location {listed([quoted(name) for name in missing])}. Add a row for each.")

@@ -60,7 +60,7 @@ def write_csv(tables: Iterable[pa.Table], file: BinaryIO) -> int:
 
 
 def _is_harmless(array: pa.Array) -> bool:
-    """Whether no cell needs quotes or could be a formula. Looking at the bytes is far quicker than at cells."""
+    """Whether no cell needs quotes or could be a formula. The bytes tell far sooner than the cells."""
     if not (pa.types.is_string(array.type) or pa.types.is_large_string(array.type)):
         return True
     characters = array.buffers()[2]

@@ -110,7 +110,8 @@ def choose_among(
 
 
 def _usable(frames: Addressed) -> Flags:
-    return frames.good_data & ~np.isnan(frames.rssi_dbm)
+    unmeasured: Flags = np.isnan(frames.rssi_dbm)
+    return frames.good_data & ~unmeasured
 
 
 class _Tally:
@@ -136,8 +137,8 @@ def _why_none(named: str | None, downlinks: _Tally, others: _Tally, unmeasured: 
         return f"no link from an AP to a station matches {named}. Choose one of these:{_listing(ranked)}"
     if others.total:
         return (
-            "it has no data frames from an AP to one station, only uplink or broadcast ones. To fit those, name "
-            f"their transmitter as the BSSID:{_listing(others.counts.most_common(_LISTED))}"
+            "it has no data frames from an AP to one station, only uplink or broadcast ones. To fit those, "
+            f"name their transmitter as the BSSID:{_listing(others.counts.most_common(_LISTED))}"
         )
     if unmeasured:
         return "its data frames have no signal strength. Capture with a card whose driver reports it in dBm."

@@ -21,6 +21,7 @@ MAGICS = {
     for magic, tick_ns in ((_MICROSECONDS, 1000), (_NANOSECONDS, 1))
 }
 _FILE_HEADER, _RECORD_HEADER = 24, 16
+DAMAGED = "The file is damaged there: copy it again, or keep what comes before with `editcap FILE NEW`."
 
 
 def read_pcap(window: Window) -> Iterator[Records]:
@@ -74,8 +75,8 @@ def _walk(window: Window, position: int, order: str) -> tuple[list[int], int]:
 
 def oversized(number: int, offset: int, size: int) -> CaptureFileError:
     return CaptureFileError(
-        f"frame {number:,}, at byte {offset:,}, claims {size:,} bytes, and the limit is {limits.RECORD_BYTES:,}. "
-        "The file is damaged there: copy it again, or keep what comes before with `editcap -r`."
+        f"frame {number:,}, at byte {offset:,}, claims {size:,} bytes, and the limit is "
+        f"{limits.RECORD_BYTES:,}. {DAMAGED}"
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from drivers.errors import CaptureFileError
 from drivers.frames import limits
 from drivers.frames.link_types import refusal
-from drivers.frames.pcap import oversized
+from drivers.frames.pcap import DAMAGED, oversized
 from drivers.frames.records import NO_TIME, PPI, RADIOTAP, Integers, Records, gather, integers
 from drivers.frames.stream import BATCH_RECORDS, Window
 
@@ -165,7 +165,4 @@ def _time_ns(ticks: Integers, interface: _Interface) -> Integers:
 
 
 def _damaged(window: Window, position: int, how: str) -> CaptureFileError:
-    return CaptureFileError(
-        f"the block at byte {window.offset + position:,} {how}. "
-        "The file is damaged there: copy it again, or keep what comes before with `editcap -r`."
-    )
+    return CaptureFileError(f"the block at byte {window.offset + position:,} {how}. {DAMAGED}")

@@ -5,7 +5,7 @@ import numpy as np
 from drivers.frames.columns import EHT, HE, HT, LEGACY, VHT
 from drivers.frames.radio import HT_MCS, HT_NSS, SHORT_OR_LONG_US, Radio, known, lookup, power_dbm
 from drivers.frames.radiotap_layout import Field, locate, tagged_fields
-from drivers.frames.records import Bytes, Integers, Records, gather, integers
+from drivers.frames.records import Bytes, Integers, Records, gather, integers, spans
 
 # Codes other than 0, 1, 4 and 11 are a narrower frame in one part of a wide channel.
 _VHT_MHZ = lookup(
@@ -73,8 +73,8 @@ def _rate(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
     index = (rate >= 0x80) & (rate <= 0x80 + 76)
     legacy = (rate > 0) & ~index
     radio.phy[rows[legacy]], radio.rate_mbps[rows[legacy]] = LEGACY, rate[legacy] / 2
-    rows, rate = rows[index], rate[index] & 0x7F
-    radio.phy[rows], radio.mcs[rows], radio.nss[rows] = HT, HT_MCS[rate], HT_NSS[rate]
+    rows, code = rows[index], rate[index] & 0x7F
+    radio.phy[rows], radio.mcs[rows], radio.nss[rows] = HT, HT_MCS[code], HT_NSS[code]
 
 
 def _ht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
@@ -97,9 +97,8 @@ def _vht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.nss[rows] = known(nss, nss)
     radio.bandwidth_mhz[rows] = known(given & 0x40, _VHT_MHZ[width & 0x1F])
     radio.guard_interval_us[rows] = known(given & 0x04, SHORT_OR_LONG_US[flags >> 2 & 1])
-    radio.stbc[rows] = known(
-        (given | flags) & 0x01, flags & 0x01
-    )  # mac80211 sets it without marking it known
+    # mac80211 sets the STBC flag without marking it known.
+    radio.stbc[rows] = known((given | flags) & 0x01, flags & 0x01)
 
 
 def _he(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
@@ -121,11 +120,10 @@ def _tlvs(radio: Radio, buffer: Bytes, rows: Integers, first: Integers, end: Int
                 read(radio, buffer, having[these], at[these], size[these])
 
 
-def _tlv_word(buffer: Bytes, at: Integers, size: Integers, offset: int) -> Integers:
+def _tlv_word(buffer: Bytes, at: Integers, size: Integers, offset: int | Integers) -> Integers:
     """A TLV may leave out its trailing zero bytes."""
-    return (
-        integers(buffer, at + np.minimum(offset, size), "<u4") & (1 << 8 * np.clip(size - offset, 0, 4)) - 1
-    )
+    written: Integers = (1 << 8 * np.clip(size - offset, 0, 4)) - 1
+    return integers(buffer, at + np.minimum(offset, size), "<u4") & written
 
 
 def _u_sig(radio: Radio, buffer: Bytes, rows: Integers, at: Integers, size: Integers) -> None:
@@ -138,16 +136,13 @@ def _eht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers, size: Intege
     given, data0 = _tlv_word(buffer, at, size, 0), _tlv_word(buffer, at, size, 4)
     radio.phy[rows] = EHT
     radio.guard_interval_us[rows] = known(given & 0x04, _HE_GUARD_US[data0 >> 7 & 3])
-    offset = _EHT_FIRST_USER
-    while len(rows):
-        user = _tlv_word(buffer, at, size, offset)
-        ours = user & 0x80 != 0  # the user whose data was captured
-        user = user[ours]
-        radio.mcs[rows[ours]] = known(user & 0x02, user >> 20 & 0x0F)
-        radio.nss[rows[ours]] = known(user & 0x10, (user >> 24 & 0x0F) + 1)
-        offset += 4
-        more = ~ours & (offset < size)
-        rows, at, size = rows[more], at[more], size[more]
+    users = np.maximum(size - _EHT_FIRST_USER + 3, 0) // 4
+    owner = np.repeat(np.arange(len(rows)), users)
+    user = _tlv_word(buffer, at[owner], size[owner], _EHT_FIRST_USER + 4 * spans(0 * users, users))
+    ours = user & 0x80 != 0  # the user whose data was captured
+    rows, user = rows[owner[ours]], user[ours]
+    radio.mcs[rows] = known(user & 0x02, user >> 20 & 0x0F)
+    radio.nss[rows] = known(user & 0x10, (user >> 24 & 0x0F) + 1)
 
 
 # In this order: a later PHY's field overrides an earlier one's.

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from drivers.protocols import RawFrame
+from drivers.protocols import RawFrame
 
 Bytes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
@@ -73,7 +72,8 @@ class Records:
 
 def spans(start: Integers, sizes: Integers) -> Integers:
     """Every position from each start, for its size."""
-    return np.repeat(start - (sizes.cumsum() - sizes), sizes) + np.arange(sizes.sum())
+    positions: Integers = np.repeat(start - (sizes.cumsum() - sizes), sizes) + np.arange(sizes.sum())
+    return positions
 
 
 def gather(buffer: Bytes, at: Integers, kind: str) -> NDArray[Any]:

@@ -54,6 +54,7 @@ class Traffic:
 class Air:
     def __init__(self, seed: int, gain_db: float) -> None:
         self.clock = VirtualClock(0)
+        self._traffic: Traffic | None = None
         self._begin(Run(seed, gain_db, Place("beside the AP", distance_m=1), ORIGINAL_SETTING))
 
     @property
@@ -86,7 +87,7 @@ class Air:
 
     def _begin(self, run: Run) -> None:
         self._run, self._rssi_dbm = run, run.mean_rssi_dbm()
-        self._traffic: Traffic | None = None
+        self._traffic = None
         start_s = run.start_s()
         self.clock.set_time(start_s)
         self._began_s, self._began_ns = self.clock.monotonic(), start_s * 10**9
