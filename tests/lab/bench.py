@@ -52,6 +52,16 @@ class Bench:
     def start(self, *arguments, prefix=""):
         return self.guest.start(f"exec {prefix} tmb-survey {shlex.join(arguments)}")
 
+    def start_guided(self, campaign):
+        """`collect` on a terminal, where `press_enter` types."""
+        self.run("rm -f /tmp/keyboard; mkfifo /tmp/keyboard")
+        return self.guest.start(
+            f"TERM=xterm exec script -qfec 'tmb-survey collect {campaign}' /dev/null <>/tmp/keyboard"
+        )
+
+    def press_enter(self):
+        self.run("echo >/tmp/keyboard")
+
     def finish(self, job, code=0, within_s=120):
         job.ends_within(within_s)
         assert job.code == code, str(job)

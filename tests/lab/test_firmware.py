@@ -61,8 +61,8 @@ def test_a_reload_returns_before_the_radio_is_up(bench):
 
 
 @pytest.mark.lab
-@pytest.mark.parametrize(
-    "command", ["nohup true", "timeout 1 true", "setsid true", "base64", "sleep 0.1", "flock -w 1 /tmp true"]
-)
-def test_the_ap_lacks_what_openwrt_lacks(bench, command):
-    assert bench.on_ap(f"{command} >/dev/null 2>&1 || echo refused") == "refused\n"
+def test_the_ap_lacks_what_openwrt_lacks(bench):
+    stock = ["sleep 1", "flock -n /tmp true", "pgrep dropbear"]
+    others = ["nohup true", "timeout 1 true", "setsid true", "base64", "sleep 0.1", "flock -w 1 /tmp true"]
+    script = "".join(f"! {command} >/dev/null 2>&1 || echo '{command}'\n" for command in stock + others)
+    assert bench.on_ap(script).splitlines() == stock

@@ -27,20 +27,18 @@ def walk(lab):
             [{"location": name, "distance_m": d, "walls": walls} for name, (d, walls) in PLACES.items()],
             sweep={"bandwidths_mhz": None, "tx_power_dbm": None},
         )
-        bench.run("rm -f /tmp/keyboard; mkfifo /tmp/keyboard")
-        job = bench.guest.start(
-            f"TERM=xterm exec script -qfec 'tmb-survey collect {campaign}' /dev/null <>/tmp/keyboard"
-        )
+        job = bench.start_guided(campaign)
         restarts, power_save = [], []
         for number, name in enumerate(PLACES, 1):
             job.until(lambda: job.out.count("[Enter] start") == number, f"the prompt for {name}")  # noqa: B023
             restarts.append(len(bench.calls("hostapd")))
-            bench.run(f"path-loss {LOSS_DB[name]}; echo >/tmp/keyboard")
+            bench.run(f"path-loss {LOSS_DB[name]}")
+            bench.press_enter()
             sending = f"iperf3-server sending {9 * number}; iw dev wlan1 get power_save"
             power_save.append(job.meanwhile(sending, within_s=240).out.strip())
         job.until(lambda: "[Enter] finish" in job.out, "the end of the route")
         restarts.append(len(bench.calls("hostapd")))
-        bench.run("echo >/tmp/keyboard")
+        bench.press_enter()
         bench.finish(job)
         survey = bench.survey()
         return SimpleNamespace(
