@@ -59,8 +59,8 @@ def _with_table(locations: pd.DataFrame, table: pd.DataFrame, path: Path, warn: 
     )
     changed = given.notna() & own[columns].notna() & ~np.isclose(given, own[columns])
     if (moved := changed.any(axis=1)).any():
-        first = moved.idxmax()
-        name = changed.loc[first].idxmax()
+        first = int(moved.argmax())
+        name = str(changed.iloc[first].idxmax())
         which, *others = map(quoted, locations["location"][moved])
         warn(
             f"{path}, row {rows[first]:.0f}: {name} {given[name][first]:g} replaces the source's "
@@ -114,7 +114,7 @@ def _warn_of_unused_floors(locations: pd.DataFrame, warn: Warn) -> None:
 def check_placed(locations: pd.DataFrame, runs: pd.DataFrame, table: Table | None) -> None:
     """Where there is geometry at all, every measured location needs a distance."""
     known = locations.reindex(columns=["distance_m", *_POSITION]).astype(float)
-    distance_m = known["distance_m"].fillna(np.hypot(known["x_m"], known["y_m"]))
+    distance_m = known["distance_m"].fillna((known["x_m"] ** 2 + known["y_m"] ** 2) ** 0.5)
     if table is None and distance_m.isna().all():
         return
     where = f"to {table.path}" if table else "to the source, or in a table given with --locations"

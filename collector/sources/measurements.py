@@ -52,8 +52,8 @@ def read_measurements(table: pd.DataFrame, path: Path, request: Request) -> Part
     if request.timeline and "time_s" in table:
         second = np.floor(table["time_s"] - table["time_s"].groupby(run).transform("min"))
         timed = readings.assign(second=second[heard]).dropna(subset="rssi_dbm")
-        timeline = timed.groupby(["run", "second"])["rssi_dbm"].agg(rssi_dbm="mean", packets="size")
-        timeline = timeline.reset_index().astype({"second": np.int64})
+        means = timed.groupby(["run", "second"]).agg(rssi_dbm=("rssi_dbm", "mean"), packets=("run", "size"))
+        timeline = means.reset_index().astype({"second": np.int64})
     return Part(path, locations, runs.reset_index(drop=True), counts, timeline)
 
 

@@ -59,7 +59,7 @@ def _refuse_two_places(geometry: pd.DataFrame, names: "pd.Series[str]", path: Pa
         values = geometry[column]
         first = values.groupby(names, sort=False).transform("first")
         if (differs := values.notna() & (values != first)).any():
-            row = differs.idxmax()
+            row = int(geometry.index[differs][0])
             raise row_error(
                 path,
                 list(geometry.index[differs]),

@@ -72,6 +72,7 @@ COLUMNS = {
     "file": Column(("file", "filename")),
     "location": Column(("location", "locationname", "locationid", "loc", "position", "pos")),
     "spot": Column(("spot",)),
+    "note": Column(("note", "notes")),
     "phy": Column(("phy",)),
     "bssid": Column(("bssid",)),
     "station": Column(("station",)),

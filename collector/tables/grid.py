@@ -43,6 +43,8 @@ def read_grid(path: Path, mapping: Mapping[str, str]) -> Grid:
         return _workbook_grid(content, path, mapping)
     decoded = decode(content, str(path))
     text = decoded.text
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows. Split it.")
     # Spaces come last, and only if nothing else gives a header: a title has spaces too.
     for delimiters in (_DELIMITERS, (" ",)):
         score, number, delimiter = max(
@@ -129,8 +131,6 @@ def _text_rows(text: str, delimiter: str, first: int, path: Path) -> Iterator[Ro
 def _tidied(rows: Iterable[Row], path: Path) -> Iterator[Row]:
     """Without blank rows and the space around cells."""
     for number, cells in rows:
-        if number > MAX_ROWS:
-            raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows. Split it.")
         if len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:]):
             raise row_error(path, [number], f"more than the limit of {MAX_COLUMNS:,} columns. Remove some.")
         cells = [cell.strip(_INVISIBLE) for cell in cells[:MAX_COLUMNS]]

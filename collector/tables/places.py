@@ -15,7 +15,7 @@ from fitting.observations import geometry_columns
 def read_locations(
     path: Path | str, columns: Mapping[str, str] | None = None, *, warn: Warn = python_warning
 ) -> pd.DataFrame:
-    """`location` and the geometry that the file gives, indexed by row number."""
+    """`location`, and the geometry and `note` if the file gives them, indexed by row number."""
     table = read_table(path, columns, warn=warn)
     require(table, ("location",), path, "a table of locations")
     names = table["location"]
@@ -28,7 +28,7 @@ def read_locations(
             path, again, f"location {quoted(name)} is in row {first} already. Keep one row for it."
         )
     check_coordinates(table, path)
-    return table[["location", *geometry_columns(table)]]
+    return table[["location", *geometry_columns(table), *{"note"} & set(table.columns)]]
 
 
 def read_points(

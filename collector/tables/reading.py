@@ -18,8 +18,8 @@ from collector.tables.problems import Warn, listed, python_warning, quoted, row_
 from collector.tables.writing import revived
 
 _DECIMAL = re.compile(r"[0-9]+(\.[0-9]+)?")
-_COMMENT = re.compile(r"#+ +[^\d\s]|#+$|```")  # `#7` and `# 7` are names of locations
-_RULE = re.compile(r":?[-=]{3,}:?|")
+_COMMENT = re.compile(r"#+ +[^\d\s]|```")  # `#7` and `# 7` are names of locations
+_RULE = re.compile(r":?[-=]{3,}:?|:-+:?|-+:|#+|")
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -121,6 +121,8 @@ def _names(texts: list[str], header: Header) -> list[str]:
     if header.name == "file":  # Linux tells the two spellings of an accent apart
         return [revived(text) for text in texts]
     names = [unicodedata.normalize("NFC", revived(text)) for text in texts]
+    if header.name == "spot":  # as a campaign spells it
+        names = ["" if name.lower() in ("centre", "center") else name for name in names]
     # pandas writes a column of whole numbers as 7.0, if one of its cells is empty.
     decimals = [name for name in names if _DECIMAL.fullmatch(name)]
     whole = {name: name[:-2] for name in decimals} if all(name[-2:] == ".0" for name in decimals) else {}
@@ -138,7 +140,7 @@ def _numbers(
             faults[code] = f"{header.text} {quoted(text)} {fault}"
     if faults:
         raise row_error(path, list(rows[np.isin(codes, list(faults))]), faults[min(faults)])
-    return values[codes]
+    return np.asarray(values[codes])
 
 
 def require(

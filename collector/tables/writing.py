@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Literal, TextIO
 
 from collector.files import replacing
 
@@ -40,5 +40,5 @@ def write_csv(table: pd.DataFrame, target: Path | TextIO, *, header: bool = True
         )
         splits |= any(re.search("[;\t\r]", str(cell)) for cell in safe[name].unique())
     # A spreadsheet that splits at semicolons would find a formula in `a;=1+1` unless it is quoted.
-    quoting = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
+    quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
     safe.to_csv(target, index=False, header=header, lineterminator="\n", quoting=quoting)
