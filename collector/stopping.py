@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
 
+from collector.errors import SystemFailure
+from drivers.errors import EquipmentError
+
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
@@ -65,6 +68,11 @@ def stopping() -> Iterator[Stopper]:
     before = {number: signal.signal(number, stopper.handle) for number in numbers}
     try:
         yield stopper
+    except (EquipmentError, SystemFailure):
+        raise  # the restore's own trouble, which the user must see
+    except Exception:
+        stopper.check()  # compiled libraries turn an interrupt into errors of their own
+        raise
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

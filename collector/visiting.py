@@ -9,6 +9,7 @@ from collector import measuring
 from collector.campaign import Campaign
 from collector.campaign.schema import Location
 from collector.order import estimate_s, sweep_order
+from collector.stopping import Stopper
 from collector.survey.progress import Progress
 from collector.survey.record import RunKey, RunRecord
 from collector.survey.recording import store_run
@@ -43,6 +44,7 @@ class Visits:
     store: SurveyStore
     progress: Progress
     watcher: Watcher
+    stopper: Stopper
 
     def ordered(self, keys: Sequence[RunKey]) -> list[RunKey]:
         return sweep_order(keys, self.bench.access_point.on_air(), self.campaign.sweep.seed)
@@ -61,6 +63,7 @@ class Visits:
             later_s = estimate_s(order[number:], self.campaign.load, key.setting)
             for retry in range(1 + retries):
                 self.bench.clock.sleep(RETRY_PAUSE_S * retry)
+                self.stopper.check()
                 self.watcher.starting(Attempt(key, number, len(order), retry, later_s))
                 measured = self._run(place, key)
                 if measured.outcome != "failed" or measured.refused:

@@ -25,8 +25,7 @@ from collector.campaign.schema import (
     Traffic,
 )
 from collector.errors import InputError
-from collector.owner import home
-from collector.tables.text import read_text
+from collector.tables.text import Decoded, decode, read_bytes
 from drivers.protocols import Load
 from drivers.setting import Setting
 
@@ -48,7 +47,7 @@ class Campaign:
     simulation: Simulation
     locations: tuple[Location, ...]  # as written: the floor plan has not filled anything in
     floor_plan: FloorPlan | None
-    warnings: tuple[str, ...] = ()  # from reading its table of locations
+    warnings: tuple[str, ...] = ()  # from reading its files
 
     @property
     def name(self) -> str:
@@ -100,7 +99,8 @@ def load_campaign(path: Path | str) -> Campaign:
         raise InputError(f"{path}: there is no such campaign file. `tmb-survey init` writes one to edit.")
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the campaign file, and a survey folder with --survey.")
-    content = _parse(path)
+    saved = decode(read_bytes(path), str(path))
+    content = _parse(path, saved)
     table = content.pop("locations") if isinstance(content.get("locations"), str) else None
     try:
         file = CampaignFile.model_validate(content, context={"folder": path.absolute().parent})
@@ -108,7 +108,12 @@ def load_campaign(path: Path | str) -> Campaign:
         raise _refusal(path, key_mistakes(error)) from None
 
     plan = _floor_plan(path, file.floor_plan) if file.floor_plan else None
-    warnings: list[str] = []
+    warnings = []
+    if saved.guessed and not repr(content).isascii():
+        warnings.append(
+            f"{path} is not UTF-8, so it was read as Windows-1252. "
+            "If a name or a note is misspelt, save it as UTF-8."
+        )
     if table is None:
         locations = tuple(file.locations)
     else:
@@ -123,10 +128,9 @@ def load_campaign(path: Path | str) -> Campaign:
     traffic = file.traffic
     if traffic.start == "ap" and not traffic.server:
         traffic = traffic.model_copy(update={"server": file.ap.host})
-    survey = file.survey or f"surveys/{path.stem}"
     campaign = Campaign(
         path=path,
-        survey=home() / survey[2:] if survey.startswith("~/") else Path(survey),
+        survey=file.survey or Path("surveys", path.stem),
         ap=file.ap,
         traffic=traffic,
         capture=file.capture,
@@ -147,14 +151,15 @@ def load_campaign(path: Path | str) -> Campaign:
     return campaign
 
 
-def _parse(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+def _parse(path: Path, saved: Decoded) -> dict[str, Any]:
     try:
-        content = tomllib.loads(text)
+        content = tomllib.loads(saved.text)
     except tomllib.TOMLDecodeError as error:
-        raise _refusal(path, [syntax_mistake(error, text)]) from None
+        raise _refusal(path, [syntax_mistake(error, saved)]) from None
     except (RecursionError, ValueError):
         raise _refusal(path, ["a value is too long or too deeply nested. Shorten it."]) from None
+    if "walls" in content:
+        raise InputError(f"{path} is a floor plan. Give a campaign, and name the plan in its key floor_plan.")
     if type(content.get("format")) is int and content["format"] > FORMAT:
         newer = f"format is {content['format']}, and this release reads {FORMAT}. Upgrade tmb-survey."
         raise _refusal(path, [newer])

@@ -12,6 +12,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from collector.campaign.schema import CampaignFile, Login, Table
+from collector.tables.text import Decoded
 from drivers.protocols import Load
 from drivers.setting import centre_frequency_mhz
 
@@ -20,15 +21,19 @@ _SECRET = re.compile(r"^(pass(word|wd|phrase)?|pwd|pw|secret|psk|.*_pass(word)?)
 _SYNONYMS = {"id": "location", "name": "location", "address": "host", "ip": "host", "key": "key_file"}
 
 
-def syntax_mistake(error: tomllib.TOMLDecodeError, text: str) -> str:
+def syntax_mistake(error: tomllib.TOMLDecodeError, saved: Decoded) -> str:
     place = re.search(r"line (\d+)", str(error))
-    lines = text.split("\n")
+    lines = saved.text.split("\n")
     number = int(place[1]) if place else len(lines)
     line = lines[number - 1]
     if re.search("[\u2018\u2019\u201c\u201d\u201e]", line):
         cure = 'Replace the curly quotes with straight ones (")'
     elif re.search("[\u2212\u2013\u00a0]", line):
         cure = "Replace the typographic minus or space with a plain one"
+    elif saved.guessed and not line.isascii():
+        cure = "Save the file as UTF-8"
+    elif line.startswith("```"):
+        cure = "Remove the ``` lines that were pasted with it"
     elif "\\" in line:
         cure = "Write a path with / in place of \\"
     elif re.search(r"=\s*-?\d+,\d", line):

@@ -58,6 +58,7 @@ def _path(value: Any, info: ValidationInfo) -> Any:
     return Path((info.context or {}).get("folder", "")) / value.replace("\\", "/")
 
 
+_AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Whole = Annotated[int, BeforeValidator(_whole)]
 Several = Annotated[tuple[T, ...], BeforeValidator(_several), Field(min_length=1), AfterValidator(_distinct)]
 File = Annotated[Path, Strict(), BeforeValidator(_path)]
@@ -108,7 +109,7 @@ class Login(Table):
 
 
 class Ap(Login):
-    kind: Literal["openwrt", "manual", "simulated"] = Field(
+    kind: Annotated[Literal["openwrt", "manual", "simulated"], _AnyCase] = Field(
         default="openwrt", description='"openwrt", "manual" or "simulated"'
     )
     radio: str | None = Field(
@@ -117,7 +118,7 @@ class Ap(Login):
     country: Annotated[str, StringConstraints(to_upper=True, pattern=r"^([A-Za-z]{2}|00)$")] | None = Field(
         default=None, description='two letters, such as "DE"'
     )
-    lease_s: Whole | None = Field(default=None, ge=10, le=1800, description="whole seconds, from 10 to 3600")
+    lease_s: Whole | None = Field(default=None, ge=10, le=3600, description="whole seconds, from 10 to 3600")
     height_m: float | None = Field(default=None, description="a number of metres")
     antenna_gain_dbi: Gain = 0.0
     cable_loss_db: Loss = 0.0
@@ -127,9 +128,11 @@ class Ap(Login):
 class Traffic(Table):
     server: Host | None = Field(default=None, description=_HOST)
     port: Port = 5201
-    start: Literal["running", "ssh", "ap"] = Field(default="running", description='"running", "ssh" or "ap"')
+    start: Annotated[Literal["running", "ssh", "ap"], _AnyCase] = Field(
+        default="running", description='"running", "ssh" or "ap"'
+    )
     ssh: Login | None = Field(default=None, description="a table [traffic.ssh]")
-    duration_s: Whole = Field(default=10, ge=1, le=1800, description="whole seconds, from 1 to 3600")
+    duration_s: Whole = Field(default=10, ge=1, le=3600, description="whole seconds, from 1 to 3600")
     rate_mbps: float = Field(default=1.0, ge=0.01, le=1000, description="Mbit/s, from 0.01 to 1000")
     datagram_bytes: Whole = Field(
         default=1470, ge=200, le=1472, description="from 200 to 1472 bytes, so that a datagram is one frame"
@@ -202,9 +205,7 @@ class Location(Table):
 
 class CampaignFile(Table):
     format: Literal[1] = Field(default=1, description="1, or leave it out")
-    survey: str | None = Field(
-        default=None, pattern=r"^[^\x00]+$", description="the path of a folder, in quotes"
-    )
+    survey: File | None = Field(default=None, description="the path of a folder, in quotes")
     floor_plan: File | None = Field(default=None, description="the path of a floor plan, in quotes")
     ap: Ap = Field(default_factory=Ap, description="a table [ap]")
     traffic: Traffic = Field(default_factory=Traffic, description="a table [traffic]")

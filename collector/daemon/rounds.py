@@ -111,9 +111,11 @@ class Rounds:
         try:
             with open_bench(self.campaign, tell=log.info) as bench, self.stopper.then_shielded():
                 keys = list(self.agenda.runs_at(self.place.location, number))
-                Visits(self.campaign, bench, self.store, progress, self).visit(self.place, keys)
+                Visits(self.campaign, bench, self.store, progress, self, self.stopper).visit(self.place, keys)
         except EquipmentError as error:
             cause: str | None = str(error)
+            if progress.has_data(self.place.location):  # else the backoff says it
+                log.warning("Round %d: %s", number, error)
         else:
             cause = next((failure.reason for failure in progress.failed().values()), None)
         self.stopper.unshield()
@@ -136,7 +138,6 @@ class Rounds:
             time.sleep(min(left_s, _TICK_S))
 
     def starting(self, attempt: Attempt) -> None:
-        self.stopper.check()
         require_room(self.store.folder, self.campaign.daemon.min_free_mb)
         self.refitter.tend()
         key = attempt.key

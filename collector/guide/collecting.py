@@ -52,7 +52,7 @@ def collect(
             open_bench(campaign, ask=display.ask if prompt else None, tell=display.tell) as bench,
             stopper.then_shielded(),
         ):
-            walk = Walk(Visits(campaign, bench, store, progress, display), names, redo=redo)
+            walk = Walk(Visits(campaign, bench, store, progress, display, stopper), names, redo=redo)
             if prompt:
                 walk.guided()
             else:

@@ -135,6 +135,8 @@ class Walk:
             )
         advice = advice_for(read_observations(self._store.folder), self._progress)
         terminal.note(f"  {advice.summary}\n  {advice.suggestion}")
+        if advice.next_location and self._route[:1] != [advice.next_location]:
+            terminal.note(f"  To take that advice, type `g {advice.next_location}`.")
 
     def _go_to(self, name: str, *, redo: bool) -> None:
         if name not in self._places:

@@ -5,12 +5,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from fitting.advice import Advice, advise
-
 from collector.campaign.locations import geometry
 from collector.survey.observations import observe
 from collector.survey.progress import Progress
 from collector.survey.reader import SurveyReader
+from fitting.advice import Advice, advise
 from fitting.observations import Observations
 
 STATES = ("heard", "silent", "failed", "to_do")
@@ -23,8 +22,8 @@ def advice_for(observations: Observations, progress: Progress) -> Advice:
     return advise(observations, geometry(unvisited, agenda.plan) if unvisited else None)
 
 
-def survey_status(folder: Path) -> dict[str, Any]:
-    reader = SurveyReader(folder)
+def survey_status(folder: Path | str) -> dict[str, Any]:
+    reader = SurveyReader(Path(folder))
     progress = Progress(reader.agenda)
     observations = observe(reader, progress)
     failed, planned = progress.failed(), {each.location for each in reader.agenda.planned}

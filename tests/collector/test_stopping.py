@@ -35,3 +35,14 @@ def test_the_handlers_are_put_back():
     with stopping():
         assert signal.getsignal(signal.SIGTERM) != before
     assert signal.getsignal(signal.SIGTERM) == before
+
+
+def test_a_library_that_wraps_the_interrupt_still_ends_in_a_stop():
+    def library():
+        try:
+            signal.raise_signal(signal.SIGTERM)
+        except BaseException as error:
+            raise RuntimeError from error
+
+    with pytest.raises(Stopped), stopping():
+        library()

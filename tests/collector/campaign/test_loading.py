@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -53,7 +54,7 @@ def test_a_campaign_of_format_1_still_loads():
     assert campaign.gain_db == 5 - 1.5 + 2 - 0.5
     assert (campaign.ap.country, campaign.ap.key_file) == ("DE", SAMPLE.parent / "keys" / "ap")
     assert (campaign.server_login.host, campaign.server_login.user) == ("127.0.0.1", "pi")
-    assert len(campaign.settings) == 4
+    assert (len(campaign.settings), campaign.survey) == (4, SAMPLE.parent / "surveys" / "sample")
 
 
 def test_with_a_floor_plan_distances_and_walls_follow_from_coordinates():
@@ -134,7 +135,26 @@ def test_a_password_in_the_file_is_refused_and_never_repeated(load, line):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_campaign_saved_on_windows_is_the_same_campaign(load, encoding):
-    assert load(text().replace("\n", "\r\n"), encoding) == load(text())
+    saved = load(text().replace("\n", "\r\n"), encoding)
+    assert replace(saved, warnings=()) == load(text())
+    assert ["save it as UTF-8" in each for each in saved.warnings] == [True] * (encoding == "cp1252")
+
+
+def test_a_code_page_that_breaks_the_syntax_is_named_as_the_cause(load):
+    with pytest.raises(InputError, match="Save the file as UTF-8"):
+        load(text(KITCHEN.replace("Küche", "表")), "cp932")  # its second byte is a backslash
+
+
+def test_a_floor_plan_given_as_the_campaign_is_recognised():
+    with pytest.raises(InputError, match="is a floor plan"):
+        load_campaign(SAMPLE.with_name("plan.toml"))
+
+
+def test_the_ends_of_a_range_that_an_error_names_are_allowed(load):
+    campaign = load(
+        text(ap='kind = "OpenWrt"\nlease_s = 3600', traffic="duration_s = 3600\ndatagram_bytes = 1472")
+    )
+    assert (campaign.ap.kind, campaign.ap.lease_s, campaign.load) == ("openwrt", 3600, Load(3600, 1, 1472))
 
 
 def test_locations_come_from_a_spreadsheets_table_beside_the_campaign(load, tmp_path):
