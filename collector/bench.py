@@ -27,7 +27,7 @@ def open_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobo
     if campaign.simulated:
         from drivers.simulated import simulated_bench
 
-        yield simulated_bench(campaign.simulation.seed)
+        yield simulated_bench(campaign.simulation.seed, gain_db=campaign.gain_db)
         return
 
     interface = _interface(campaign)
@@ -60,7 +60,7 @@ def open_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobo
 
 
 def repair_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobody) -> list[str]:
-    """Undoes what a dead collector left, and says what. An end that fails does not keep the others waiting."""
+    """Undoes what a dead collector left, and says what. If one end fails, the others are still put back."""
     if campaign.simulated:
         return []
     interface = _interface(campaign)
@@ -145,4 +145,10 @@ def _access_point(
     )
     for repair in router.repaired:
         tell(f"An earlier collector was cut off: {repair}.")
+    facts = router.facts
+    if facts.hazard and len({(each.channel, each.bandwidth_mhz) for each in campaign.settings}) > 1:
+        raise EquipmentError(facts.hazard)
+    if ap.country in (None, facts.global_country):
+        for obstacle in dict.fromkeys(filter(None, map(facts.obstacle, campaign.settings))):
+            tell(f"Some runs will be refused. {obstacle}")
     return router, {"firmware": router.facts.firmware, "ap_model": router.facts.model}

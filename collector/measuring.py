@@ -135,7 +135,7 @@ def _failure(heard: Hearing, link_up: bool) -> str | None:
     frames, traffic = heard.frames(), heard.traffic
     if len(frames):
         if mean_rssi_dbm(frames) is None:
-            return "The monitor's frames carry no signal strength. Use another adapter as capture.second_adapter."
+            return "The frames carry no signal strength. Use another adapter as capture.second_adapter."
         return None
     if heard.fault:
         return f"The monitor was not working: {heard.fault}."

@@ -11,6 +11,7 @@ from drivers.setting import Setting
 # A receiver saturates above the one, and the other is the thermal noise of a 20 MHz channel.
 _LOUDEST_DBM, _FAINTEST_DBM = -10, -100
 _ENOUGH_FRAMES = 10
+_STRONG_DBM = -60
 # Near the sensitivity only the luckiest frames arrive, and that alone shrinks a step.
 _UNCENSORED_DBM = -82
 _LEAST_STEP_DB = 6
@@ -28,6 +29,7 @@ def run_warnings(
     if failed or not len(frames):
         return
     yield from _missing_step(setting, mean_rssi_dbm(frames), earlier)
+    yield from _wrong_width(frames, setting)
     if heard.fault:
         yield f"The monitor may have missed frames: {heard.fault}."
     if heard.cut_short:
@@ -36,7 +38,7 @@ def run_warnings(
         yield f"The frames heard are kept, but the traffic broke off. {traffic.error}"
     elif traffic and traffic.received and captured < 0.9 * traffic.received:
         yield (
-            f"The monitor heard only {captured} of the {traffic.received} datagrams that the laptop received. "
+            f"The monitor heard only {captured} of the {traffic.received} datagrams received. "
             "Stop background scans, and keep a second adapter close to the first."
         )
 
@@ -50,6 +52,17 @@ def _stuck_rssi(frames: Frames) -> Iterator[str]:
         yield f"The RSSI of every frame is missing, or stuck at 0 or -128 dBm. {cure}"
     elif len(values) == 1 and not _FAINTEST_DBM < values[0] < _LOUDEST_DBM:
         yield f"The RSSI is stuck at {values[0]:.0f} dBm, which no receiver can measure. {cure}"
+
+
+def _wrong_width(frames: Frames, setting: Setting) -> Iterator[str]:
+    """Rate control narrows a weak link by itself, but not a strong one, and it never widens one."""
+    widest_mhz = np.nan_to_num(frames.bandwidth_mhz).max()
+    strong = (mean_rssi_dbm(frames) or _FAINTEST_DBM) > _STRONG_DBM and len(frames) >= _ENOUGH_FRAMES
+    if widest_mhz > setting.bandwidth_mhz or (strong and 0 < widest_mhz < setting.bandwidth_mhz):
+        yield (
+            f"The widest frame is {widest_mhz:.0f} MHz, not {setting.bandwidth_mhz}. "
+            "See that the AP is set so, and that the laptop's adapter supports that width."
+        )
 
 
 def _missing_step(

@@ -1,4 +1,4 @@
-"""Any other router: the user sets it when asked. The laptop checks what it can see; the power is their word."""
+"""Any other router: the user sets it when asked. The laptop checks what it can; the power is their word."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -16,8 +16,8 @@ from drivers.openwrt.evidence import on_air_throughout
 from drivers.openwrt.inspection import Facts, inspect
 from drivers.openwrt.radio import Radio
 from drivers.openwrt.script import Answer
-from drivers.openwrt.tenancy import DEFAULT_LEASE_S, UNDONE, Lapsed, Step, Tenancy
-from drivers.openwrt.waiting import Patience, Waiter, radar_wait_s
+from drivers.openwrt.tenancy import DEFAULT_LEASE_S, UNDONE, Lapsed, Step, Tenancy, now
+from drivers.openwrt.waiting import Patience, Waiter, radar_wait_s, shape
 from drivers.protocols import ReadBack, SettingRefused, Shell, Station, Tell, Unreachable
 from drivers.setting import Setting
 
@@ -31,15 +31,15 @@ class PowerLease:
     _step: Step
     _fetch_notes: Callable[[], Answer]
     _host: str
-    _began: float = field(default_factory=time.monotonic)
+    _began: float = field(default_factory=now)
 
     def held(self) -> bool:
-        return time.monotonic() < self._step.safe_until
+        return now() < self._step.safe_until
 
     def read_back(self) -> ReadBack:
         answer = self._fetch_notes()
         self.link_up = answer.holds(self._step.serial)
-        return on_air_throughout(answer, self._step.serial, time.monotonic() - self._began, self._host)
+        return on_air_throughout(answer, self._step.serial, now() - self._began, self._host)
 
 
 @contextmanager
@@ -100,8 +100,8 @@ class OpenWrt:
             self._tell(caution)
 
     def on_air(self) -> Setting | None:
-        now = (self._radio if self._tenancy.claimed and self._radio else self.facts.radio).on_air
-        return Setting(now.channel, now.bandwidth_mhz, round(now.tx_power_dbm)) if now else None
+        seen = (self._radio if self._tenancy.claimed and self._radio else self.facts.radio).on_air
+        return Setting(seen.channel, seen.bandwidth_mhz, round(seen.tx_power_dbm)) if seen else None
 
     @contextmanager
     def applied(self, setting: Setting, hold_s: float) -> Iterator[PowerLease]:
@@ -118,16 +118,19 @@ class OpenWrt:
             self._tenancy.need(0)
 
     def rest(self) -> None:
-        if self._tenancy.claimed and self._tenancy.step and self._tenancy.step.safe_until:
+        tenancy = self._tenancy
+        if tenancy.claimed and tenancy.in_touch and tenancy.step and tenancy.step.safe_until:
             with suppress(Unreachable, Lapsed):  # the lease does the same
-                self._tenancy.send("rest", timeout_s=self._patience.answer_s, needed_s=0)
+                tenancy.send("rest", timeout_s=self._patience.answer_s, needed_s=0)
 
     def restore(self) -> None:
         if not self._tenancy.claimed:
             return
         changed, self._changed = self._changed, False
+        if changed and self._radio is None:  # stopped in the middle of a restart
+            self._wait.until_joined(self.facts.radio, self._patience.hurried_s)
         try:
-            undone = self._tenancy.release(self._patience.answer_s)
+            undone = self._tenancy.release(self._wait.answer_s())
         except EquipmentError as error:
             if changed:
                 self._tell(f"{error} It restores itself within {self._tenancy.lapses_in_s:.0f} s.")
@@ -211,13 +214,14 @@ class OpenWrt:
         radar_s = radar_wait_s(setting.channel, setting.bandwidth_mhz)
         if radar_s:
             self._tell(f"Channel {setting.channel} needs a radar check: a minute or more without a link.")
-        patience_s = radar_s + max(self._patience.rejoin_s, self._tenancy.hold_s)
+        patience_s = radar_s + max(self._patience.rejoin_s, self._tenancy.lease_s)
+        needed_s = patience_s - self._tenancy.grace_s
         self._radio, self._loaded, self._changed = None, None, True
         with self._tenancy.without_renewals():
             with suppress(Unreachable):  # the radio may have gone down under the answer
                 arguments = (" ".join(undo), found.radio.name, *options)
                 self._tenancy.send(
-                    "restart", *arguments, timeout_s=self._patience.answer_s, needed_s=patience_s
+                    "restart", *arguments, timeout_s=self._patience.answer_s, needed_s=needed_s
                 )
             try:
                 radio = self._wait.until_tuned(before, setting, wanted, patience_s)
@@ -241,8 +245,8 @@ class OpenWrt:
         joined = self._wait.joined_bssid()
         if joined != radio.bssid:
             raise EquipmentError(
-                f"The laptop is {f'connected to {joined}' if joined else 'not connected'}, and the AP's 5 GHz "
-                f"radio is {radio.bssid}. Connect capture.interface to it, and lock its profile to that BSSID."
+                f"The laptop is connected to {joined or 'nothing'}, and the AP's 5 GHz radio is "
+                f"{radio.bssid}. Connect capture.interface to it, and lock its profile to that BSSID."
             )
         self._has_joined = True
 
@@ -269,26 +273,23 @@ class OpenWrt:
             return on_air_throughout(answer, step.serial, 0, self._shell.name)
 
         try:
-            now = reading(answer)
-            if not now.matches(setting):  # some drivers report a new power a moment late
+            seen = reading(answer)
+            if not seen.matches(setting):  # some drivers report a new power a moment late
                 time.sleep(self._patience.pause_s)
-                now = reading(self._renew())
-            if not _is_tuned(now, setting):
-                raise EquipmentError(f"The AP has gone to {now} by itself. Is someone else using it?")
+                seen = reading(self._renew())
+            if not _is_tuned(seen, setting):
+                raise EquipmentError(f"The AP has gone to {seen} by itself. Is someone else using it?")
         except EquipmentError:
             self._radio = self._loaded = None
             raise
-        if not now.matches(setting):
+        if not seen.matches(setting):
             known = self._rules.power_obstacle(setting) if self._rules else None
-            unknown = f"The AP gives {now.tx_power_dbm:g} dBm when asked for {setting.tx_power_dbm}."
-            raise SettingRefused(known or f"{unknown} Set ap.country, or change tx_power_dbm.", now)
+            unknown = f"The AP gives {seen.tx_power_dbm:g} dBm when asked for {setting.tx_power_dbm}."
+            raise SettingRefused(known or f"{unknown} Set ap.country, or change tx_power_dbm.", seen)
 
 
 def _is_tuned(on_air: ReadBack | None, setting: Setting) -> bool:
-    return on_air is not None and (on_air.channel, on_air.bandwidth_mhz) == (
-        setting.channel,
-        setting.bandwidth_mhz,
-    )
+    return on_air is not None and shape(on_air) == shape(setting)
 
 
 def _pairs(options: dict[str, str]) -> list[str]:

@@ -19,6 +19,8 @@ def on_air_throughout(answer: Answer, step: int, began_ago_s: float, host: str) 
     readings: list[ReadBack | None] = []
     for note in answer.notes:
         if note.reading is None:
+            if note.age_s > began_ago_s:
+                raise EquipmentError(f"{host} had put its power back before the run began.")
             break
         if note.age_s + _TICK_S >= began_ago_s:
             readings = []  # this one was in force when the run began, whatever came before

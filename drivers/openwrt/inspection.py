@@ -75,8 +75,8 @@ class Facts:
         if not risky:
             return None
         return (
-            f"Someone has uncommitted changes on the AP ({_listed(risky)}). A radio restart would apply them, "
-            "and they could cut the link. Run `uci commit` or `uci revert` there first."
+            f"Someone has uncommitted changes on the AP ({_listed(risky)}). A radio restart would apply "
+            "them, and they could cut the link. Run `uci commit` or `uci revert` there first."
         )
 
     @property

@@ -95,6 +95,10 @@ END
 	ubus call network reload
 	reloaded=$?
 	withdraw
+	# netifd gives up on a radio that has failed three times, until it is asked again.
+	case $(ubus call network.wireless status "{\"device\":\"$radio\"}") in
+	*'"retry_setup_failed": true'*) ubus call network.wireless up "{\"device\":\"$radio\"}" ;;
+	esac
 	return $reloaded
 }
 
@@ -105,10 +109,6 @@ undo() {
 		# OpenWrt's scripts set a country, but never unset one.
 		[ "$country" = - ] || iw reg set "$country"
 		reload_with "$radio" $options || return
-		# netifd gives up on a radio that has failed three times.
-		case $(ubus call network.wireless status "{\"device\":\"$radio\"}") in
-		*'"retry_setup_failed": true'*) ubus call network.wireless up "{\"device\":\"$radio\"}" ;;
-		esac
 		rm "$STATE/radio"
 	fi
 	[ ! -s "$STATE/power" ]

@@ -48,7 +48,8 @@ def find_radio(sections: dict[str, str], host: str, name: str | None, bssid: str
     candidates = [each for each, state in status.items() if _is_5_ghz(state.get("config", {}))]
     if name and name not in candidates:
         raise EquipmentError(
-            f"{host} has no 5 GHz radio named {name}; it has {', '.join(candidates) or 'none'}. Correct ap.radio."
+            f"{host} has no 5 GHz radio named {name}; it has {', '.join(candidates) or 'none'}. "
+            "Correct ap.radio."
         )
     if not candidates:
         raise EquipmentError(f"{host} has no 5 GHz radio. Correct ap.host, or check `wifi status` there.")

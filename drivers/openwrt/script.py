@@ -51,9 +51,9 @@ def run_script(shell: Shell, *arguments: object, timeout_s: float) -> str:
 def parse_answer(text: str, name: str) -> Answer:
     try:
         head, *notes, uptime = text.splitlines()
-        verdict, *details = head.split()
+        (verdict, *details), uptime_s = head.split(), float(uptime)
         step = int(notes.pop(0)) if notes else None
-        return Answer(verdict, tuple(details), step, tuple(_note(line, float(uptime)) for line in notes))
+        return Answer(verdict, tuple(details), step, tuple(_note(line, uptime_s) for line in notes))
     except ValueError:
         raise Unreachable(f"{name}: its answer was cut off.") from None
 

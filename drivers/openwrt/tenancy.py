@@ -1,6 +1,8 @@
 """The collector's half of the lease: claiming the AP, renewing in the background, and letting go."""
 
 import math
+import secrets
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -15,6 +17,12 @@ from drivers.protocols import Shell, Unreachable
 DEFAULT_LEASE_S = 30
 UNDONE = {"power": "put the AP's power back", "radio": "put the AP's channel and width back"}
 _RENEWAL_TIMEOUT_S = 5
+_LONGEST_HOLD_S = 18  # a link that dies under a low power stays dead for this long
+
+
+def now() -> float:
+    """Unlike time.monotonic, it goes on while the laptop is suspended, as the AP's clock does."""
+    return time.clock_gettime(time.CLOCK_BOOTTIME) if sys.platform == "linux" else time.monotonic()
 
 
 class InUse(EquipmentError):
@@ -30,7 +38,7 @@ class Step:
     """One change of power."""
 
     serial: int
-    safe_until: float  # on our monotonic clock: the AP will not put the power back before this
+    safe_until: float  # by `now`: the AP will not put the power back before this
 
 
 class Tenancy:
@@ -38,14 +46,15 @@ class Tenancy:
 
     def __init__(self, shell: Shell, lease_s: float = DEFAULT_LEASE_S) -> None:
         self.lease_s = lease_s
-        self.grace_s = round(0.4 * lease_s)
-        self.hold_s = lease_s - self.grace_s
+        self.hold_s = min(math.ceil(0.6 * lease_s), _LONGEST_HOLD_S)
+        self.grace_s = max(round(lease_s - self.hold_s), 0)
         self.claimed = False
         self.in_touch = False  # the last command was answered
         self.step: Step | None = None
         self._shell = shell
         self._identity = Identity()
-        self._serial = 0
+        # From a random start, so that another collector's notes cannot pass for ours.
+        self._serial = secrets.randbelow(10**9)
         self._needed_until = self._lapses_by = self._last_sent = 0.0
         self._turn = threading.RLock()
         self._closing = threading.Event()
@@ -54,7 +63,7 @@ class Tenancy:
     @property
     def lapses_in_s(self) -> float:
         """The longest that the AP can keep our changes if it hears no more from us."""
-        return max(self._lapses_by - time.monotonic(), 0)
+        return max(self._lapses_by - now(), 0)
 
     def claim(self, timeout_s: float) -> tuple[str, ...]:
         """Returns what had been left changed, of "power" and "radio". The AP has begun to undo it."""
@@ -87,18 +96,18 @@ class Tenancy:
             return self._exchange("renew", timeout_s=timeout_s)
 
     def need(self, seconds: float) -> None:
-        self._needed_until = time.monotonic() + seconds
+        self._needed_until = now() + seconds
 
     def release(self, timeout_s: float) -> tuple[str, ...]:
         """Returns what the AP has begun to undo. Renewals stop even if it cannot be told."""
         self.claimed = False
-        end = time.monotonic() + timeout_s
+        end = now() + timeout_s
         # After a renewal that is stuck on a dead link, there is still time for one honest try.
         if not self._turn.acquire(timeout=timeout_s):
             raise Unreachable(f"{self._shell.name}: no answer in {timeout_s:.3g} s.")
         try:
             self._needed_until = 0
-            return self._exchange("release", timeout_s=max(end - time.monotonic(), timeout_s / 2)).details
+            return self._exchange("release", timeout_s=max(end - now(), timeout_s / 2)).details
         finally:
             self._turn.release()
 
@@ -114,19 +123,23 @@ class Tenancy:
 
     def _exchange(self, verb: str, *arguments: object, timeout_s: float) -> Answer:
         self._serial += 1
-        self._last_sent = sent = time.monotonic()
-        hold_s = math.ceil(max(self.hold_s, self._needed_until - sent))
+        self._last_sent = sent = now()
+        # A new power may cut the link, so at first it is held for no longer than the run needs.
+        hold_s = math.ceil(max(1 if verb == "power" else self.hold_s, self._needed_until - sent))
         # Until the answer comes, the AP may be on the old deadline or on the new one.
         if verb == "power":
             self.step = Step(self._serial, sent + hold_s)
         elif self.step:
             self.step.safe_until = min(self.step.safe_until, sent + hold_s)
         self._lapses_by = max(self._lapses_by, sent + timeout_s + hold_s + self.grace_s + 2)
-        self.in_touch = False
         words = (verb, self._identity.name, self._serial, hold_s, *arguments)
-        answer = parse_answer(run_script(self._shell, *words, timeout_s=timeout_s), self._shell.name)
+        try:
+            answer = parse_answer(run_script(self._shell, *words, timeout_s=timeout_s), self._shell.name)
+        except Unreachable:
+            self.in_touch = False
+            raise
         self.in_touch = True
-        self._lapses_by = time.monotonic() + hold_s + self.grace_s + 2
+        self._lapses_by = now() + hold_s + self.grace_s + 2
         if self.step:
             self.step.safe_until = sent + hold_s if answer.holds(self.step.serial) else 0
         if answer.verdict == "lapsed":
@@ -135,8 +148,8 @@ class Tenancy:
 
     def _keep_renewing(self) -> None:
         every_s = self.hold_s / 4
-        while not self._closing.wait(max(self._last_sent + every_s - time.monotonic(), every_s / 4)):
+        while not self._closing.wait(max(self._last_sent + every_s - now(), every_s / 4)):
             with self._turn, suppress(EquipmentError):
-                due = time.monotonic() >= self._last_sent + every_s
+                due = now() >= self._last_sent + every_s
                 if due and self.claimed and not self._closing.is_set():
                     self.renew(_RENEWAL_TIMEOUT_S)

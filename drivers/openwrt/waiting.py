@@ -14,6 +14,7 @@ from drivers.setting import Setting, centre_frequency_mhz, channel_frequency_mhz
 
 T = TypeVar("T")
 
+_BRIEF_S = 10  # a wait that needs no explanation
 _WEATHER_RADAR_MHZ = (5600, 5650)
 
 
@@ -54,6 +55,10 @@ class Waiter:
     def until_joined(self, radio: Radio, timeout_s: float) -> bool:
         return bool(self._station and self._station.wait_for_link(timeout_s, radio.bssid))
 
+    def answer_s(self) -> float:
+        """With no link only a cable can answer, and that is quick."""
+        return self.patience.answer_s * (1 if self._station is None or self.joined_bssid() else 0.4)
+
     def let_go_down(self) -> None:
         time.sleep(self.patience.settle_s)
 
@@ -76,13 +81,14 @@ class Waiter:
                         f"{error} Gave up after {patience_s:.0f} s. See that the AP is on and in range, that "
                         "the laptop joins it by itself, and that ap.host is right."
                     ) from error
-                if not told and (first or isinstance(error, RadioDown)):
+                slow = isinstance(error, RadioDown) and time.monotonic() > end - patience_s + _BRIEF_S
+                if not told and (first or slow):
                     self._tell(f"{error} Waiting up to {end - time.monotonic():.0f} s for it.")
                     told = True
             time.sleep(self.patience.pause_s)
-            linked = not self._station or self._station.wait_for_link(self.patience.answer_s)
-            # With no link only a cable can answer, and that is quick. With one, the AP may just be slow.
-            timeout_s = self.patience.answer_s * (1.5 if linked else 0.4)
+            if self._station:
+                self._station.wait_for_link(self.patience.answer_s)
+            timeout_s = 1.5 * self.answer_s()  # the AP may just be slow
 
     def until_seen(self, radio: Radio, patience_s: float) -> Radio:
         return self.until_answered(
@@ -93,7 +99,7 @@ class Waiter:
         self, before: Radio, setting: Setting, options: dict[str, str], patience_s: float
     ) -> Radio:
         """The radio once it is on air with those options, though perhaps not on the channel asked for."""
-        wanted = (setting.channel, setting.bandwidth_mhz)
+        wanted = shape(setting)
         radio = self._until_back(before, before, wanted, options, patience_s)
         if radio and radio.gave_up:
             raise SettingRefused(
@@ -116,7 +122,7 @@ class Waiter:
         """Only so that the link is back when the command ends: the AP needs nothing more from us."""
         if original.on_air is None:
             return
-        wanted = _shape(original.on_air)
+        wanted = shape(original.on_air)
         if radar_wait_s(*wanted):
             self._tell("The AP is back on its own channel, and listens for radar before it goes on air.")
             return
@@ -131,7 +137,7 @@ class Waiter:
         self, which: Radio, before: Radio, wanted: tuple[int, int], options: dict[str, str], patience_s: float
     ) -> Radio | None:
         """A reload returns while the old state is still on air, so that state counts only at the very end."""
-        old = _shape(before.on_air) if before.on_air else None
+        old = shape(before.on_air) if before.on_air else None
         if old == wanted:
             self.let_go_down()
         end = time.monotonic() + patience_s
@@ -144,7 +150,7 @@ class Waiter:
             except (Unreachable, RadioDown):
                 radio = None
             if radio and _has_loaded(radio, options):
-                now = _shape(radio.on_air) if radio.on_air else None
+                now = shape(radio.on_air) if radio.on_air else None
                 if now == wanted or radio.gave_up or (now not in (None, old) and now == stray):
                     break
                 stray = now
@@ -152,7 +158,7 @@ class Waiter:
         return radio
 
     def _until_worth_asking(self, radio: Radio, wanted: tuple[int, int], left_s: float) -> None:
-        """At once if the link is as wanted; soon if it is up but otherwise; else now and then, for a cable."""
+        """At once if the link is as wanted; soon if there is another; else now and then, for a cable."""
         if self._station is None:
             return
         end = time.monotonic() + min(left_s, 2 * self.patience.answer_s)
@@ -162,8 +168,9 @@ class Waiter:
                 return
 
 
-def _shape(on_air: ReadBack) -> tuple[int, int]:
-    return on_air.channel, on_air.bandwidth_mhz
+def shape(setting: ReadBack | Setting) -> tuple[int, int]:
+    """The part of a setting that takes a radio restart to change."""
+    return setting.channel, setting.bandwidth_mhz
 
 
 def _has_loaded(radio: Radio, options: dict[str, str]) -> bool:

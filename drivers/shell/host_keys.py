@@ -37,7 +37,7 @@ def expected_keys(login: SshLogin) -> list[KnownKey]:
 
 
 def parse_known_hosts(text: str, name: str) -> list[KnownKey]:
-    """paramiko's own reader gives up on a whole file for one marker or damaged line, and knows no patterns."""
+    """paramiko's reader gives up on a whole file for one marker or damaged line, and knows no patterns."""
     keys = []
     for line in text.splitlines():
         words = line.split()
