@@ -92,7 +92,7 @@ def _try_out(fit: Fit, name: str, estimate: Estimate) -> None:
     """Finds a missing parameter now, by its name, and not in the middle of a prediction."""
     point = {"distance_m": 5, "walls": 0, "x_m": 3, "y_m": 4, "frequency_mhz": fit.extent.frequency_mhz}
     try:
-        loss_at(catalogue()[name], estimate, Points.of(point))
+        loss_at(catalogue()[name], estimate, Points.of(point, fit.floor_plan))
     except KeyError as missing:
         raise _damaged(f"the model {name} lacks {missing}") from None
     except (IndexError, TypeError, ValueError) as error:

@@ -1,12 +1,12 @@
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import pandas as pd
-import typer
 
 from collector import terminal
-from collector.commands import options
+from collector.commands import model_options, options
+from collector.commands.model_options import option
 from collector.errors import InputError
 from collector.fit_files import read_fit
 from collector.floor_plans import read_floor_plan
@@ -18,31 +18,26 @@ from fitting.wording import counted, number
 _MOST_WARNINGS = 8
 
 
-def _option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text)
-
-
 def command(
-    fit: Annotated[Path | None, _option("--fit", "FILE", "A saved fit; else published parameters.")] = None,
-    model: Annotated[str | None, _option("--model", "NAME", "Else the fit's best, or tmb.")] = None,
-    distance: Annotated[float | None, _option("--distance", "M", "The distance from the AP.")] = None,
-    walls: Annotated[int | None, _option("--walls", "N", "The walls crossed.")] = None,
-    wall: Annotated[
-        list[str] | None, _option("--wall", "MATERIAL=N", "The walls of one type crossed. Repeatable.")
+    fit: model_options.FitFile = None,
+    model: model_options.ModelName = None,
+    distance: Annotated[float | None, option("--distance", "M", "The distance from the AP.")] = None,
+    walls: model_options.Walls = None,
+    wall: model_options.WallsByType = None,
+    floors: model_options.Floors = None,
+    x: Annotated[float | None, option("--x", "M", "The point's x, from the AP or on the floor plan.")] = None,
+    y: Annotated[float | None, option("--y", "M", "The point's y.")] = None,
+    floor: Annotated[
+        int | None, option("--floor", "N", "The point's floor, as the floor plan numbers it.")
     ] = None,
-    floors: Annotated[int | None, _option("--floors", "N", "The floors crossed.")] = None,
-    x: Annotated[
-        float | None, _option("--x", "M", "The point's x, from the AP or on the floor plan.")
-    ] = None,
-    y: Annotated[float | None, _option("--y", "M", "The point's y.")] = None,
-    rssi: Annotated[float | None, _option("--rssi", "DBM", "Give the rates at this RSSI.")] = None,
-    points: Annotated[Path | None, _option("--points", "FILE", "A table with a point in each row.")] = None,
+    rssi: Annotated[float | None, option("--rssi", "DBM", "Give the rates at this RSSI.")] = None,
+    points: Annotated[Path | None, option("--points", "FILE", "A table with a point in each row.")] = None,
     floor_plan: options.FloorPlan = None,
     bandwidth: options.Bandwidth = None,
     tx_power: options.TxPower = None,
     frequency: options.Frequency = None,
     gain: Annotated[
-        float | None, _option("--gain", "DB", "Antenna gains less cable losses; else the survey's.")
+        float | None, option("--gain", "DB", "Antenna gains less cable losses; else the survey's.")
     ] = None,
     column: options.Columns = None,
     as_json: options.Json = False,
@@ -52,9 +47,10 @@ def command(
     if sum(ways) != 1:
         raise InputError("Give one of --distance M (or --x and --y), --rssi DBM and --points FILE.")
     given = {
-        **{"distance_m": distance, "x_m": x, "y_m": y, "rssi_dbm": rssi, "walls": walls, "floors": floors},
+        **{"distance_m": distance, "x_m": x, "y_m": y, "rssi_dbm": rssi, "floor": floor},
+        **{"walls": walls, "floors": floors},
         **{"bandwidth_mhz": bandwidth, "tx_power_dbm": tx_power, "frequency_mhz": frequency, "gain_db": gain},
-        **_walls_by_type(wall or []),
+        **{f"walls_{material}": count for material, count in model_options.wall_counts(wall).items()},
     }
     table = read_points(points, options.column_map(column)) if points else pd.DataFrame(index=[1])
     for name, value in given.items():
@@ -76,16 +72,6 @@ def command(
     if fitted and fitted.simulated:
         terminal.note("The fit is of a simulated survey.")
     _warn(predictions)
-
-
-def _walls_by_type(pairs: list[str]) -> dict[str, int]:
-    counts = {}
-    for pair in pairs:
-        material, _, count = (part.strip() for part in pair.partition("="))
-        if not (material and count.isdecimal()):
-            raise InputError(f"--wall {pair}: write MATERIAL=COUNT, such as --wall concrete=2.")
-        counts[f"walls_{material.lower()}"] = int(count)
-    return counts
 
 
 def _interval(point: Prediction) -> str:

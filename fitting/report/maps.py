@@ -150,8 +150,8 @@ def _doubt(subject: Subject, points: Points, losses: Losses) -> tuple[Floats, st
     caption = "Nine runs in ten should come within this of the predicted RSSI."
     if np.ptp(losses.sigma_db) < 1e-6 and (site := subject.losses(points, "site")):
         return site.sigma_db, (
-            f"{caption} It is by site, which knows where the survey is thin; {losses.model[0]} has one figure "
-            f"for all places, {Z_90 * losses.sigma_db[0]:.1f} dB."
+            f"{caption} It is by site, which knows where the survey is thin; {losses.model[0]} has one "
+            f"figure for all places, {Z_90 * losses.sigma_db[0]:.1f} dB."
         )
     return losses.sigma_db, caption
 

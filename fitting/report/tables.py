@@ -60,7 +60,7 @@ def ranges(reach: Reach) -> Table:
         if each is None or each.range_m is None:
             return "-"
         metres = f"{each.range_m:.{1 if each.range_m < 10 else 0}f} m"
-        metres = metres if not each.beyond else f"over {metres}" if reach.measured else f"{metres}*"
+        metres = metres if not each.beyond else f">{metres}" if reach.measured else f"{metres}*"
         return f"{metres} ({each.phy_rate_mbps:.0f})"
 
     found = {(each.mcs, each.bandwidth_mhz): each for each in reach.ranges}

@@ -8,6 +8,7 @@ from collector.cli import main
 from tests.fitting.report.pages import NAMES
 
 PLAN = """
+format = 1
 ap = { x_m = 1, y_m = 1 }
 walls = [{ material = "brick", thickness_m = 0.2, points_m = [[8, 0], [8, 12]] }]
 pictures = [{ file = "scan.png", m_per_pixel = 0.01, origin_px = [0, 1500] }]
