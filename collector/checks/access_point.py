@@ -1,7 +1,8 @@
 """An OpenWrt AP: its firmware, its state, and what its country allows. Nothing here changes it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from collector.checks.findings import Finding, failed, from_message, ok, together, warning
 from collector.checks.regulatory_db import Rule, fetch_rules, rule_for
@@ -45,10 +46,7 @@ def check_regulatory(shell: Shell, facts: Facts, country: str | None, settings: 
         if not rules:
             return failed(f"The AP's regulatory database has no country {country}.", "Correct ap.country.")
         facts = _moved(facts, country, rules)
-    # The highest power tells all about a channel.
-    loudest = {(each.channel, each.bandwidth_mhz): each for each in sorted(settings)}.values()
-    obstacles = [facts.obstacle(each) or _too_wide(each, rules or [], facts.country) for each in loudest]
-    problems = [from_message(each, "Change the sweep.") for each in obstacles if each]
+    problems = [from_message(each, "Change the sweep.") for each in _obstacles(facts, rules or [], settings)]
     detail = f"Country {facts.country} allows every channel, width and power swept."
     if any(needs_radar_check(each.channel, each.bandwidth_mhz) for each in settings):
         detail += " On the radar channels each restart waits for a minute or more."
@@ -56,6 +54,15 @@ def check_regulatory(shell: Shell, facts: Facts, country: str | None, settings: 
         unknown = "The AP's `iw` does not list its channels, so its limits are not known."
         problems.append(warning(unknown, "None is needed: `collect` reads each setting back."))
     return together(problems, ok(detail))
+
+
+def _obstacles(facts: Facts, rules: list[Rule], settings: Sequence[Setting]) -> Iterator[str]:
+    """For each channel, the narrowest width that is barred and the highest power."""
+    for _, group in groupby(sorted(settings), lambda each: each.channel):
+        here = list(group)
+        widths = (facts.channel_obstacle(each) or _too_wide(each, rules, facts.country) for each in here)
+        power = facts.power_obstacle(max(here, key=lambda each: each.tx_power_dbm))
+        yield from filter(None, (next(filter(None, widths), None), power))
 
 
 def _moved(facts: Facts, country: str, rules: list[Rule]) -> Facts:
