@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ValidationError
 
 from collector.campaign.mistakes import key_mistakes
-from collector.campaign.schema import WALL_TYPE_PREFIX, Location
+from collector.campaign.schema import FARTHEST_M, NEAREST_M, WALL_TYPE_PREFIX, Location
 from collector.errors import InputError
 from fitting.errors import FitError
 
@@ -53,14 +53,16 @@ def location_mistakes(locations: Sequence[Location], plan: FloorPlan | None) -> 
             yield f"{which} has only one of x_m and y_m. Give both."
         elif each.distance_m is None and each.x_m is None:
             yield f"{which} has no position. Give distance_m, or x_m and y_m."
-    if locations and (plan or any((each.x_m, each.y_m) == (0, 0) for each in locations)):
+    if locations and (plan or any(each.x_m is not None for each in locations)):
         try:
             table = geometry(locations, plan)
         except FitError as error:
             yield f"locations: {error}"
             return
-        for name in table["location"][table["distance_m"] == 0]:
+        for name in table["location"][table["distance_m"] < NEAREST_M]:
             yield f"locations: {name!r} has the AP's own x_m and y_m. Move it, or give distance_m."
+        for name in table["location"][table["distance_m"] > FARTHEST_M]:
+            yield f"locations: {name!r} is over 100 km from the AP. Check the unit and origin of x_m and y_m."
 
 
 def as_table(locations: Sequence[Location]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from collector.owner import home
 
 FORMAT = 1
 CENTRE = "centre"
+NEAREST_M, FARTHEST_M = 0.001, 100_000
 WALL_TYPE_PREFIX = "walls_"
 _CREDENTIALS = "$CREDENTIALS_DIRECTORY/"
 
@@ -69,6 +70,7 @@ Label = Annotated[
 ]
 Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9_:][A-Za-z0-9_.:%-]*$", max_length=253)]
 Interface = Annotated[str, Field(pattern=r"^[^\s/:]{1,15}$")]
+Metres = Annotated[float, Field(ge=-1e7, le=1e7)]
 Port = Annotated[Whole, Field(ge=1, le=65535, description="a port from 1 to 65535")]
 Switch = Annotated[bool, Field(description="true or false, without quotes")]
 Gain = Annotated[float, Field(ge=-30, le=40, description="the antenna's gain in dBi, from -30 to 40")]
@@ -119,7 +121,7 @@ class Ap(Login):
         default=None, description='two letters, such as "DE"'
     )
     lease_s: Whole | None = Field(default=None, ge=10, le=3600, description="whole seconds, from 10 to 3600")
-    height_m: float | None = Field(default=None, description="a number of metres")
+    height_m: Metres | None = Field(default=None, description="a number of metres")
     antenna_gain_dbi: Gain = 0.0
     cable_loss_db: Loss = 0.0
     beamwidth_deg: float | None = Field(default=None, gt=0, le=180, description=_BEAMWIDTH)
@@ -180,13 +182,18 @@ _COUNT = "a whole number, 0 or more"
 
 class Location(Table):
     location: Label = Field(description='a name of up to 100 characters, such as "kitchen"')
-    distance_m: float | None = Field(default=None, gt=0, description="the metres from the AP, above zero")
+    distance_m: float | None = Field(
+        default=None,
+        ge=NEAREST_M,
+        le=FARTHEST_M,
+        description="the metres from the AP, above zero and within 100 km",
+    )
     walls: Count | None = Field(default=None, description=_COUNT)
     floors: Count | None = Field(default=None, description=_COUNT)
-    floor: Whole | None = Field(default=None, description="the number of a floor of the floor plan")
-    height_m: float | None = Field(default=None, description="a number of metres")
-    x_m: float | None = Field(default=None, description="a number of metres")
-    y_m: float | None = Field(default=None, description="a number of metres")
+    floor: Whole | None = Field(default=None, ge=-1000, le=1000, description="a floor of the floor plan")
+    height_m: Metres | None = Field(default=None, description="a number of metres")
+    x_m: Metres | None = Field(default=None, description="a number of metres")
+    y_m: Metres | None = Field(default=None, description="a number of metres")
     note: str | None = Field(default=None, description="text in quotes")
     wall_types: dict[str, Count] = Field(default_factory=dict, description=_COUNT)
 

@@ -34,4 +34,7 @@ def result(record: RunRecord) -> str:
         return f"failed: {record.reason}"
     if (rssi_dbm := record.counts.mean_rssi_dbm) is None:
         return "silent"
-    return f"{rssi_dbm:.1f} dBm, {record.frames.captured:,} of {record.frames.expected:,} packets"
+    frames = record.frames
+    # iperf3 may send one more than the load works out to, and says nothing of what it sent if it fails.
+    sent = max(frames.sent or frames.expected, frames.captured)
+    return f"{rssi_dbm:.1f} dBm, {frames.captured:,} of {sent:,} packets"

@@ -101,6 +101,8 @@ def test_without_a_plan_coordinates_are_from_the_ap_and_wall_types_add_up(load):
         (text('[[locations]]\nlocation = "a"'), "'a' has no position. Give distance_m"),
         (text('[[locations]]\nlocation = "a"\nx_m = 1'), "only one of x_m and y_m"),
         (text('[[locations]]\nlocation = "a"\nx_m = 0\ny_m = 0'), "the AP's own x_m and y_m"),
+        (text('[[locations]]\nlocation = "a"\nx_m = 430000\ny_m = 4580000'), "over 100 km.*origin"),
+        (text('[[locations]]\nlocation = "a"\nx_m = 1e300\ny_m = 1'), "x_m of .* cannot be 1e"),
         (text("[[locations]]\ndistance_m = 1"), "location of .* is missing"),
         (text(KITCHEN + '[daemon]\nlocation = "attic"'), "daemon.location: 'attic' is not among"),
         (text("", top='locations = "absent.csv"'), "locations: there is no file"),
