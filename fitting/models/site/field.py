@@ -19,9 +19,10 @@ from fitting.points import Floats, Indices, Points
 
 # Up to `_EXACT` locations, all of them answer each point. Beyond, those around the point's tile do, with a few
 # from all over for the trend, so that time and memory grow no faster than the survey.
-_EXACT, _TILE, _AROUND, _ALL_OVER = 256, 64, 176, 40
-_BLOCK, _MOST_BLOCKS, _TILES_TO_CALIBRATE = 64, 6, 8
+_EXACT, _TILE, _AROUND, _ALL_OVER = 400, 128, 220, 40
+_BLOCK, _MOST_BLOCKS, _TILES_TO_CALIBRATE = 64, 6, 4
 _POINTS_AT_ONCE = 2048
+_BLEND_M = 2.0
 _FLOOR_M = 10.0  # as far as a floor puts two places apart, in choosing neighbours
 
 
@@ -46,55 +47,59 @@ class Field:
 
     def at(self, points: Points) -> tuple[Floats, Floats]:
         """The loss, and the variance of a new location's level, widened so that its intervals hold."""
+        if len(points) > _POINTS_AT_ONCE:
+            parts = np.array_split(np.arange(len(points)), -(-len(points) // _POINTS_AT_ONCE))
+            loss_db, variance = np.hstack([self.at(points.take(rows)) for rows in parts])
+            return loss_db, variance
         where = positions(points)
         loss_db, features = self.basis.at(points)
         variance = (features**2).sum(axis=1) + own_variance(where, self.variances) + self.own
-        for tile, rows in self._by_tile(where):
-            near, known, inverse = self._solved(tile)
-            for some in np.array_split(rows, 1 + len(rows) // _POINTS_AT_ONCE):
-                shared = Pairs(where[some], self.where[near]).covariance(self.variances)
-                shared += features[some] @ known.features.T
+        for tile, share in enumerate(self._shares(where)):
+            if len(rows := np.flatnonzero(share)):
+                near, known, inverse = self._solved(tile)
+                shared = Pairs(where[rows], self.where[near]).covariance(self.variances)
+                shared += features[rows] @ known.features.T
                 weights = shared @ inverse
-                loss_db[some] += weights @ known.value_db
-                variance[some] -= (weights * shared).sum(axis=1)
+                loss_db[rows] += share[rows] * (weights @ known.value_db)
+                variance[rows] -= share[rows] * (weights * shared).sum(axis=1)
         return loss_db, self.widening**2 * (np.maximum(variance, self.own) + self.basis.terms.doubt(points))
 
     @cached_property
     def _tiles(self) -> list[Indices]:
         return tiles(_space(self.where), _EXACT if len(self.where) <= _EXACT else _TILE)
 
-    def _by_tile(self, where: Floats) -> Iterator[tuple[Indices, Indices]]:
-        """Each point belongs to the tile of the location nearest to it."""
-        if len(self._tiles) == 1:
-            yield self._tiles[0], np.arange(len(where))
-            return
+    def _shares(self, where: Floats) -> Floats:
+        """Each tile's say at each point. It fades out, so that a map has no seam to be taken for a wall."""
         space, wanted = _space(self.where), _space(where)
-        best, least = np.zeros(len(where), int), np.full(len(where), np.inf)
-        for index, tile in enumerate(self._tiles):
-            gap = _squared_gap(wanted, space[tile])
-            best[gap < least], least = index, np.minimum(gap, least)
-        for index in np.unique(best):
-            yield self._tiles[index], np.flatnonzero(best == index)
+        gap_m = np.array([_gap_m(wanted, space[tile]) for tile in self._tiles])
+        least_m = gap_m.min(axis=0)
+        share = np.maximum(1 - (gap_m - least_m) / (_BLEND_M + least_m / 2), 0) ** 2
+        return np.asarray(share / share.sum(axis=0))
 
-    def _solved(self, tile: Indices) -> tuple[Indices, Conditioned, Floats]:
-        near = tile
-        if len(self._tiles) > 1:
-            space = _space(self.where)
-            around = np.argsort(_squared_gap(space, space[tile]), kind="stable")[:_AROUND]
-            all_over = np.concatenate(self._tiles)[:: len(space) // _ALL_OVER]
-            near = np.unique(np.concatenate([tile, around, all_over]))
-        where, known = self.where[near], Conditioned(self.basis, self.levels.take(near))
-        return (
-            near,
-            known,
-            known.solve(Pairs(where, where).covariance(self.variances) + self.own * np.eye(len(near))),
-        )
+    def _solved(self, tile: int) -> tuple[Indices, Conditioned, Floats]:
+        """The locations that answer for a tile, their losses, and the inverse of their covariance."""
+        if tile not in self._solutions:
+            near = self._tiles[tile]
+            if len(self._tiles) > 1:
+                space = _space(self.where)
+                around = np.argsort(_gap_m(space, space[near]), kind="stable")[:_AROUND]
+                all_over = np.concatenate(self._tiles)[:: len(space) // _ALL_OVER]
+                near = np.unique(np.concatenate([near, around, all_over]))
+            where, known = self.where[near], Conditioned(self.basis, self.levels.take(near))
+            covariance = Pairs(where, where).covariance(self.variances) + self.own * np.eye(len(near))
+            known.settle(covariance)
+            self._solutions[tile] = near, known, known.inverse(covariance)
+        return self._solutions[tile]
+
+    @cached_property
+    def _solutions(self) -> dict[int, tuple[Indices, Conditioned, Floats]]:
+        return {}
 
     def _left_out_errors(self) -> Floats:
         errors = []
-        for tile in self._tiles[:: max(len(self._tiles) // _TILES_TO_CALIBRATE, 1)]:
+        for tile in range(0, len(self._tiles), max(len(self._tiles) // _TILES_TO_CALIBRATE, 1)):
             near, known, inverse = self._solved(tile)
-            scored = np.isin(near, tile) & ~self.levels.silent[near]
+            scored = np.isin(near, self._tiles[tile]) & ~self.levels.silent[near]
             errors.append((inverse @ known.value_db / np.sqrt(inverse.diagonal()))[scored])
         return np.concatenate(errors)
 
@@ -117,9 +122,10 @@ def _space(where: Floats) -> Floats:
     return np.nan_to_num(where[:, [0, 1, 3]] * (1, 1, _FLOOR_M))
 
 
-def _squared_gap(space: Floats, tile: Floats) -> Floats:
+def _gap_m(space: Floats, tile: Floats) -> Floats:
     """From each position to the nearest of the tile."""
-    return np.asarray(((tile**2).sum(axis=1) - 2 * space @ tile.T).min(axis=1) + (space**2).sum(axis=1))
+    squares = ((tile**2).sum(axis=1) - 2 * space @ tile.T).min(axis=1) + (space**2).sum(axis=1)
+    return np.asarray(np.sqrt(np.maximum(squares, 0)))
 
 
 def _blocks(where: Floats) -> list[Indices]:

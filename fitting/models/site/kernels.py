@@ -3,6 +3,7 @@
 - `ray:A:B`: shadows run along rays from the AP. Correlation falls over A radians and B e-folds of distance.
 - `wall:D`: walls that face D degrees from the x axis. Each adds its loss to all that lies behind it, so the
   loss is a random walk along that direction, outwards from the AP.
+- `step:D:A:B`: one heavy wall that faces D degrees, somewhere from A to B metres along that direction.
 - `near:M`: furniture and standing waves, shared over M metres.
 """
 
@@ -39,8 +40,12 @@ class Pairs:
     def kernel(self, name: str) -> Floats:
         kind, *sizes = name.split(":")
         if kind == "wall":
-            a, b = (_along(end, float(sizes[0])) for end in (self._one, self._other))
+            a, b = (along(end, float(sizes[0])) for end in (self._one, self._other))
             return np.asarray(self._shared * (np.abs(a) + np.abs(b) - np.abs(a - b)) / (2 * _WALK_M))
+        if kind == "step":
+            return np.asarray(
+                self._shared * np.minimum(_behind(self._one, sizes), _behind(self._other, sizes))
+            )
         if kind == "ray":
             apart = np.sqrt(
                 self._chord_squared / float(sizes[0]) ** 2 + self._folds_squared / float(sizes[1]) ** 2
@@ -74,13 +79,25 @@ def own_variance(where: Floats, variances: Mapping[str, float]) -> Floats:
     """The covariance of each position with itself."""
     total, ends = np.zeros(len(where)), _filled(where).T
     for name, variance in variances.items():
-        kind, size, *_ = name.split(":")
-        total += variance * (np.abs(_along(ends, float(size))) / _WALK_M if kind == "wall" else 1.0)
+        kind, *sizes = name.split(":")
+        if kind == "wall":
+            total += variance * np.abs(along(ends, float(sizes[0]))) / _WALK_M
+        else:
+            total += variance * (_behind(ends, sizes) if kind == "step" else 1.0)
     return total
 
 
-def _along(ends: Floats, degrees: float) -> Floats:
+def along(ends: Floats, degrees: Floats | float) -> Floats:
     return np.asarray(ends[0] * np.cos(np.radians(degrees)) + ends[1] * np.sin(np.radians(degrees)))
+
+
+def ramp(ahead_m: Floats, inner_m: Floats | float, outer_m: Floats | float) -> Floats:
+    return np.clip((ahead_m - inner_m) / (outer_m - inner_m), 0, 1)
+
+
+def _behind(ends: Floats, sizes: list[str]) -> Floats:
+    degrees, inner_m, outer_m = map(float, sizes)
+    return ramp(along(ends, degrees), inner_m, outer_m)
 
 
 def _placed(where: Floats) -> np.ndarray:

@@ -40,19 +40,21 @@ class Conditioned:
         self.value_db[self.silent] += 5.0
         self.noise[self.silent] += 25.0
 
-    def solve(self, covariance: Floats) -> Floats:
-        """Settles the stand-ins under this covariance of the residuals. Returns the inverse of the whole."""
-        whole, silent = covariance + self.features @ self.features.T, self.silent
-        inverse = np.linalg.inv(whole + np.diag(self.noise))
-        if not len(silent):
-            return inverse
+    def inverse(self, covariance: Floats) -> Floats:
+        """Of the whole: this covariance of the residuals, the trend's and the noise."""
+        return np.linalg.inv(covariance + self.features @ self.features.T + np.diag(self.noise))
+
+    def settle(self, covariance: Floats) -> None:
+        """Finds the stand-ins under this covariance of the residuals."""
+        if not len(silent := self.silent):
+            return
+        inverse = self.inverse(covariance)
         # The silent locations given the heard ones, so that each round inverts their block alone.
         given = np.linalg.inv(inverse[np.ix_(silent, silent)])
         expected_db = self.value_db[silent] - given @ (inverse[silent] @ self.value_db)
         given -= np.diag(self.noise[silent])
-        for _ in range(8):
+        for _ in range(6):
             self._propagate(expected_db, np.linalg.inv(given + np.diag(self.noise[silent])))
-        return np.linalg.inv(whole + np.diag(self.noise))
 
     def _propagate(self, expected_db: Floats, inverse: Floats) -> None:
         silent = self.silent

@@ -10,6 +10,7 @@ import numpy as np
 
 from fitting.models.site.kernels import Pairs
 from fitting.models.site.kriging import Conditioned
+from fitting.models.site.steps import STEP_DB, Steps
 from fitting.points import Floats, Indices
 
 _RAYS = [f"ray:{angle:g}:{folds:g}" for angle, folds in ((0.3, 1), (0.3, 4), (1, 1), (1, 4), (3, 2))]
@@ -19,8 +20,10 @@ _WALLS = [f"wall:{90 * step / _TURNS:g}" for step in range(2 * _TURNS)]
 _KERNELS = [*_RAYS, *_NEAR, *_WALLS]
 _SIZES_DB = np.array([0.0, *(0.25 * 1.4 ** np.arange(15))])
 
-_ROUNDS, _SAMPLES, _SURVIVORS = 4, 96, 14
-_NEGLIGIBLE = 0.02
+_ROUNDS, _SAMPLES = 4, 64
+# How many samples must share the weight: to steer the next round, and in the answer.
+_STEERING, _ANSWERING = 12, 6
+_NEGLIGIBLE, _UNLIKELY = 0.02, 0.08
 
 
 def _size_prior(usual_db: float, log_spread: float, absent: float) -> Floats:
@@ -30,49 +33,80 @@ def _size_prior(usual_db: float, log_spread: float, absent: float) -> Floats:
 
 # The chance of each value of each choice. People mostly lay their axes along the walls.
 _PRIORS = {
+    "any": np.array([0.15, 0.85]),
     "own": _size_prior(2.2, 0.6, 0.0),
-    "ray": _size_prior(3.5, 0.8, 0.15),
-    "near": _size_prior(2.0, 0.7, 0.15),
-    "along": _size_prior(2.5, 1.0, 0.15),
-    "across": _size_prior(2.5, 1.0, 0.15),
+    "ray": _size_prior(3.5, 0.8, 0.1),
+    "near": _size_prior(2.0, 0.7, 0.1),
+    "along": _size_prior(2.5, 1.0, 0.1),
+    "across": _size_prior(2.5, 1.0, 0.1),
     "ray kind": np.full(len(_RAYS), 1 / len(_RAYS)),
     "near kind": np.array([0.5, 0.3, 0.2]),
     "turn": np.array([0.5, *[0.5 / (_TURNS - 1)] * (_TURNS - 1)]),
 }
+_DIRECTIONS = {90 * step / _TURNS: _PRIORS["turn"][step % _TURNS] / 2 for step in range(2 * _TURNS)}
+_STEPS = ("one step", "another step")
 
 
-def kernel_variances(blocks: Sequence[tuple[Floats, Conditioned]]) -> tuple[dict[str, float], float]:
+class _Block:
+    """Some locations, with all that trying a set of kernels on them needs."""
+
+    def __init__(self, where: Floats, known: Conditioned, steps: Steps) -> None:
+        pairs = Pairs(where, where)
+        self.known, self.behind = known, steps.behind(where)
+        self._kernels = np.array([*map(pairs.kernel, _KERNELS), np.eye(len(where))])
+
+    def covariances(self, variances: Floats, steps: Indices) -> Floats:
+        behind = STEP_DB * self.behind[steps]
+        return np.asarray(np.tensordot(variances, self._kernels, 1) + behind.swapaxes(-1, -2) @ behind)
+
+    def without_step(self, variances: Floats, others: Indices) -> tuple[Floats, Floats, Floats]:
+        return self.behind, self.known.inverse(self.covariances(variances, others)), self.known.value_db
+
+
+def kernel_variances(known: Sequence[tuple[Floats, Conditioned]]) -> tuple[dict[str, float], float]:
     """The variance of each kernel that matters, and that which a location shares with no other.
 
-    Each block is some positions and their losses. Blocks count as independent of each other.
+    `known` holds blocks of positions and their losses. Blocks count as independent of each other.
     """
-    stacks = []
-    for where, _ in blocks:
-        pairs = Pairs(where, where)
-        stacks.append(np.array([*map(pairs.kernel, _KERNELS), np.eye(len(where))]))
-    random, proposal = np.random.default_rng(0), dict(_PRIORS)
-    mean = np.mean(_variances(_drawn(proposal, random)), axis=0)
-    tried, scores = [], []
-    for _ in range(_ROUNDS):
-        drawn = _drawn(proposal, random)
-        variances = _variances(drawn)
-        score = np.sum([np.log(_PRIORS[name][i] / proposal[name][i]) for name, i in drawn.items()], axis=0)
-        for stack, (_, block) in zip(stacks, blocks, strict=True):
-            if len(block.silent):
-                block.solve(np.tensordot(mean, stack, 1))
-            score += _log_likelihood(np.tensordot(variances, stack, 1), block)
-        weight = _weights(score, _SURVIVORS)
-        mean = weight @ variances
-        for name, chosen in drawn.items():
-            proposal[name] = 0.7 * np.bincount(chosen, weight, len(proposal[name])) + 0.3 * proposal[name]
-        tried.append(variances)
-        scores.append(score - np.logaddexp.reduce(score))
-    # The last two rounds, each by its own weights.
-    mean = np.mean([_weights(s, 3) @ v for s, v in zip(scores[-2:], tried[-2:], strict=True)], axis=0)
-    kept = mean[:-1] > _NEGLIGIBLE * mean.sum()
-    restored = mean[:-1].sum() / max(mean[:-1][kept].sum(), 1e-9)
-    shared = {name: float(v * restored) for name, v, keep in zip(_KERNELS, mean, kept, strict=False) if keep}
+    steps = Steps.among(np.vstack([where for where, _ in known]), _DIRECTIONS)
+    score, variances, stepped = _sampled([_Block(where, losses, steps) for where, losses in known], steps)
+    weight = _weights(score, _ANSWERING)
+    mean = weight @ variances
+    kept = np.flatnonzero(mean[:-1] > _NEGLIGIBLE * mean.sum())
+    restored = mean[:-1].sum() / max(mean[kept].sum(), 1e-9)
+    shared = {_KERNELS[index]: float(mean[index] * restored) for index in kept}
+    # A step's size goes with its chance. Its mean variance would leave even a doubtful one free to fit noise.
+    chance = np.minimum(np.bincount(stepped.ravel(), np.repeat(weight, len(_STEPS))), 1)
+    for index in np.flatnonzero(chance[1:] > _UNLIKELY) + 1:
+        shared[steps.name(index)] = float(chance[index] * STEP_DB) ** 2
     return shared, float(mean[-1])
+
+
+def _sampled(blocks: Sequence[_Block], steps: Steps) -> tuple[Floats, Floats, Indices]:
+    """Each sample's log weight, variances and steps. Each round proposes what the last found likely."""
+    priors = _PRIORS | dict.fromkeys(_STEPS, steps.prior)
+    random, proposal = np.random.default_rng(0), dict(priors)
+    mean, best = _variances(_drawn(_PRIORS, random)).mean(axis=0), np.zeros(len(_STEPS), np.intp)
+    rounds = []
+    for _ in range(_ROUNDS):
+        for block in blocks:
+            block.known.settle(block.covariances(mean, best))
+        for slot, name in enumerate(_STEPS):
+            # There are too many steps to come upon by luck, so each is proposed by what it would explain.
+            chances = steps.chances([block.without_step(mean, np.delete(best, slot)) for block in blocks])
+            best[slot], proposal[name] = np.argmax(chances), 0.85 * chances + 0.15 * steps.prior
+        drawn = _drawn(proposal, random)
+        variances, stepped = _variances(drawn), np.column_stack([drawn[name] for name in _STEPS])
+        score = np.sum([np.log(priors[name][i] / proposal[name][i]) for name, i in drawn.items()], axis=0)
+        score += sum(_log_likelihood(block.covariances(variances, stepped), block.known) for block in blocks)
+        weight = _weights(score, _STEERING)
+        mean = weight @ variances
+        for name, prior in _PRIORS.items():
+            proposal[name] = 0.7 * np.bincount(drawn[name], weight, len(prior)) + 0.3 * proposal[name]
+        rounds.append((score, variances, stepped))
+    # The first round's silent locations had not yet met a likely kernel.
+    score, variances, stepped = map(np.concatenate, zip(*rounds[1:], strict=True))
+    return score, variances, stepped
 
 
 def _drawn(chances: dict[str, Floats], random: np.random.Generator) -> dict[str, Indices]:
@@ -93,6 +127,7 @@ def _variances(drawn: dict[str, Indices]) -> Floats:
     variances = np.zeros((_SAMPLES, len(_KERNELS) + 1))
     for name, column in columns.items():
         variances[np.arange(_SAMPLES), column] = _SIZES_DB[drawn[name]] ** 2
+    variances[:, :-1] *= drawn["any"][:, None]
     return variances
 
 
