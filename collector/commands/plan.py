@@ -86,7 +86,8 @@ def command(
         link_budget(
             propagation,
             Link(
-                *channel,
+                frequency_mhz=mhz,
+                bandwidth_mhz=width,
                 antennas=configuration,
                 phy=phy and phy.lower(),
                 tx_power_dbm=tx_power,
@@ -100,7 +101,7 @@ def command(
                 eirp_limit_dbm=eirp_limit,
             ),
         )
-        for channel, configuration, fixed_m in product(channels, antennas or ["1x1"], ranges_m)
+        for (mhz, width), configuration, fixed_m in product(channels, antennas or ["1x1"], ranges_m)
     ]
     if not any(rate.mcs == mcs for budget in budgets for rate in budget.rates):
         raise InputError(
@@ -171,7 +172,7 @@ def _print_comparison(budgets: list[Budget], mcs: int) -> None:
         left=0,
     )
     _print_legend([rate for _, rate in shown])
-    terminal.say("power: the total radiated over an area, against the first row's")
+    terminal.say("power: the total radiated over a large area, against the first row's")
     if len(shown) < len(budgets):
         terminal.say(f"Links that have no MCS {mcs} are left out.")
 

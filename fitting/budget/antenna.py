@@ -54,8 +54,7 @@ def with_elevation_gain(
     runs, counts = observations.runs, observations.counts
     elevation_deg = _elevations_deg(observations, ap_height_m)
     gain_db = np.sum([pattern_db(elevation_deg, beamwidth) for beamwidth in beamwidths_deg], axis=0)
-    earlier_db = runs["elevation_gain_db"].fillna(0.0).to_numpy() if "elevation_gain_db" in runs else 0.0
-    change_db = gain_db - earlier_db
+    change_db = gain_db - runs["elevation_gain_db"].to_numpy()
     return replace(
         observations,
         runs=runs.assign(gain_db=runs["gain_db"] + change_db, elevation_gain_db=gain_db),
@@ -78,12 +77,14 @@ def _elevations_deg(observations: Observations, ap_height_m: float | None) -> Fl
                 "Give it, or leave the beamwidth out."
             )
     rise_m = (plan.floors_of(places) - plan.ap_floor) * plan.floor_height_m + places.height_m - ap_height_m
+    level_m = np.hypot(places.x_m - plan.ap_xy_m[0], places.y_m - plan.ap_xy_m[1])
     # Between floors the rise is partly a guess, so there it is not held against the distance.
-    steep = (np.abs(rise_m) > places.distance_m + _ROUNDING_M) & (places.floors == 0)
+    steep = (np.abs(rise_m) > places.distance_m + _ROUNDING_M) & (places.floors == 0) & np.isnan(level_m)
     if steep.any():
         row = int(np.argmax(steep))
         raise FitError(
             f"Location {table.index[row]} is {abs(rise_m[row]):.3g} m above or below the AP, but only "
             f"{places.distance_m[row]:.3g} m from it. Give the straight distance, and heights in metres."
         )
-    return np.asarray(np.degrees(np.arcsin(np.clip(rise_m / places.distance_m, -1, 1))))
+    level_m = np.where(np.isnan(level_m), np.sqrt((places.distance_m**2 - rise_m**2).clip(0)), level_m)
+    return np.asarray(np.degrees(np.arctan2(rise_m, level_m)))

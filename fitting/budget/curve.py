@@ -106,10 +106,11 @@ class Propagation:
         return str(Predictor(self.fit).loss(self._points(np.array([10.0]), setting)).model[0])
 
     def _along(self, name: str, setting: Mapping[str, float]) -> Curve:
-        here, warnings = self, []
+        here, warnings, guessing = self, [], None
         if Input.WALLS in model_named(name).needs and not self._has_walls:
             surveyed = self.fit.models.get(TMB.name) if self.fit else None
-            per_m = Predictor(self.fit if surveyed else None).estimate(TMB.name).parameters["walls_per_m"]
+            guessing = Predictor(self.fit if surveyed else None, TMB.name)
+            per_m = guessing.estimate(TMB.name).parameters["walls_per_m"]
             here = replace(self, walls_per_m=per_m)
             warnings.append(
                 f"{name} counts walls, so {per_m:.3g} a metre are assumed, as in "
@@ -119,8 +120,11 @@ class Propagation:
         predictor = Predictor(self.fit, name)
 
         def at(distance_m: Floats) -> tuple[Floats, Floats]:
-            losses = predictor.loss(here._points(distance_m, setting))
-            return losses.loss_db, losses.sigma_db
+            points = here._points(distance_m, setting)
+            losses = predictor.loss(points)
+            # A model's own error is with the walls known. TMB's is with this very guess at them.
+            guessed_db = guessing.loss(points).sigma_db if guessing else np.nan
+            return losses.loss_db, np.fmax(losses.sigma_db, guessed_db)
 
         point = here._points(np.array([10.0]), setting)
         level = replace(point, floors=np.zeros(1))

@@ -13,7 +13,7 @@ EXACT_DB = 0.005
 
 def minimax(design: Floats, loss_db: Floats) -> tuple[Floats, float]:
     """The coefficients of the design's columns, and the worst error that they leave."""
-    closest = np.linalg.lstsq(design, loss_db)[0]
+    closest = np.linalg.lstsq(design, loss_db)[0].astype(float)
     if (worst_db := float(np.abs(design @ closest - loss_db).max())) < EXACT_DB / 10:
         return closest, worst_db
     slack = -np.ones((len(design), 1))

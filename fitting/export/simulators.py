@@ -81,9 +81,8 @@ def export_model(
     origin = "published" if fit is None else "fitted to a simulated survey" if fit.simulated else "fitted"
     remarks = [f"The model {curve.model} ({origin}) at {frequency_mhz:g} MHz, for {target}.", summary]
     if np.isfinite(sigma_db).all():
-        remarks.append(
-            f"This is the mean loss. Places differ from it by {np.median(sigma_db):.1f} dB (sigma)."
-        )
+        spread = " to ".join(dict.fromkeys(f"{each:.1f}" for each in (sigma_db.min(), sigma_db.max())))
+        remarks.append(f"This is the mean loss. Places differ from it with a sigma of {spread} dB.")
     if fit and fit.extent.gain_db:
         remarks.append(
             f"The survey's antennas and cables gave {fit.extent.gain_db:+g} dB, which is not in this loss."

@@ -60,7 +60,7 @@ def ns3(model: Sampled) -> Translation:
     def loss_db(distance_m: Floats) -> Floats:
         at_1_m_db = three["ReferenceLoss"] - three["Exponent0"] * inward_db
         design = slopes_design(distance_m, [three["Distance1"], three["Distance2"]])
-        return design @ np.array([at_1_m_db, *(three[f"Exponent{n}"] for n in range(3))])
+        return np.asarray(design @ np.array([at_1_m_db, *(three[f"Exponent{n}"] for n in range(3))]))
 
     advice = f"Keep nodes {_NS3_NEAREST_M:g} m apart: nearer than Distance0, ns-3 gives a loss of 0 dB."
     return _ns3("ThreeLogDistancePropagationLossModel", three, loss_db, advice)

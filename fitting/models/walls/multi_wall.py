@@ -31,7 +31,7 @@ def _fit_motley_keenan(training: Training) -> Estimate:
 
 def motley_keenan_db(estimate: Estimate, points: Points, obstacles: Obstacles | None = None) -> Floats:
     obstacles_db = (obstacles or Obstacles.counted(points)).loss_db(estimate)
-    return intercept_db(estimate, points) + 20 * np.log10(points.distance_m) + obstacles_db
+    return np.asarray(intercept_db(estimate, points) + 20 * np.log10(points.distance_m) + obstacles_db)
 
 
 def _references_m(points: Points) -> dict[str, float]:

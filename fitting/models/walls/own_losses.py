@@ -69,7 +69,8 @@ def _own_losses_db(places: Points, excess_db: Floats) -> Floats:
         alike = material[measured] == index
         system[:, alike] += crossed[:, material == index].sum(axis=1, keepdims=True) / alike.sum()
     terms = {str(segment): column for segment, column in zip(measured, system.T, strict=True)}
-    for segment, loss_db in least_squares(terms, np.bincount(equation, weight * excess_db)).items():
+    totals_db = np.bincount(equation, weight * excess_db).astype(float)
+    for segment, loss_db in least_squares(terms, totals_db).items():
         own_db[int(segment)] = loss_db
     return own_db
 
@@ -93,7 +94,7 @@ def _clear(obstacles: Obstacles) -> Mask:
 
 
 def _excess_db(places: Points, loss_db: Floats, line: Mapping[str, float]) -> Floats:
-    return loss_db - intercept_db(Estimate(line), places) - 20 * np.log10(places.distance_m)
+    return np.asarray(loss_db - intercept_db(Estimate(line), places) - 20 * np.log10(places.distance_m))
 
 
 def _free_space_line(places: Points, loss_db: Floats, clear: Mask) -> dict[str, float]:

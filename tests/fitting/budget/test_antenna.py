@@ -35,6 +35,11 @@ def test_the_pattern_is_taken_out_of_the_loss_once_and_the_rssi_stays():
         assert list(runs["rssi_dbm"]) == [-40, -50]
 
 
+def test_coordinates_give_the_angle_where_there_are_any():
+    survey = survey_of({"x_m": [0.6], "y_m": [0.8], "height_m": [1]}, [60])
+    assert with_elevation_gain(survey, [120], 1 + 3**0.5).runs["gain_db"][0] == pytest.approx(-3.01, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("height_m", "beamwidths_deg", "ap_height_m", "said"),
     [

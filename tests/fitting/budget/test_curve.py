@@ -52,6 +52,13 @@ def test_walls_are_given_by_count_or_by_the_metre_and_else_are_the_survey_s(fitt
     assert "as in the survey" in unsaid.curve(5180).warnings[0]
 
 
+def test_walls_that_are_guessed_widen_the_spread_to_tmb_s():
+    known, guessed = (
+        Propagation(model="wall-factor", walls=each).curve(5180).at(TEN_M)[1] for each in (1, None)
+    )
+    assert (known[0], guessed[0]) == (4.8237, 7.7283)  # the paper's Table V
+
+
 def test_walls_and_floors_that_a_model_ignores_are_not_ignored_in_silence():
     assert Propagation(walls=2, floors=1).curve(5180).warnings == (
         "tmb takes no count of walls, so it is not used.",
@@ -69,7 +76,7 @@ def test_a_model_of_the_plan_gives_its_mean_around_the_ap():
 
 @pytest.mark.parametrize("name", [name for name, model in catalogue().items() if model.published])
 def test_every_published_model_has_a_curve_that_rises_with_distance_and_band(name):
-    propagation = Propagation(model=name, floor_plan=NESTED)
+    propagation = Propagation(model=name, walls=1, floor_plan=NESTED)
     low_db, high_db = (propagation.curve(mhz).at(np.array([1.0, 10, 100]))[0] for mhz in (2412, 6115))
     assert (np.diff(low_db) > 0).all()
     assert (high_db > low_db).all()

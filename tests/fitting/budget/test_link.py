@@ -75,7 +75,7 @@ def test_the_power_is_held_to_the_eirp_limit_and_that_is_said(frequency_mhz, mos
 
 
 def test_a_range_ends_at_the_first_hole_in_coverage():
-    # TGn E's sigma doubles at 20 m: its margin steps from 3.8 to 7.7 dB, and 66.07 + 5.8 + 6 is within the step.
+    # At 20 m TGn E's margin steps from 3.8 to 7.7 dB, and 66.07 + 5.8 + 6 is within the step.
     rate = budget(TGN_E, range_m=None, gain_db=0, tx_power_dbm=-82 + 77.87).rates[0]
     assert rate.range_m == pytest.approx(20, abs=0.001)
 
