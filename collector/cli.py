@@ -1,10 +1,10 @@
 """The `tmb-survey` program: finds the command, and turns expected errors into a message and an exit code."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 from typing import Annotated, NoReturn
 
 import typer
@@ -35,6 +35,9 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name may hold what the terminal's encoding cannot
+            stream.reconfigure(errors="backslashreplace")
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="tmb-survey")
     except (InputError, CaptureFileError, FitError) as error:
@@ -74,6 +77,8 @@ def _listed_only() -> None:
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version  # slow to import, and no other option needs it
+
         print(f"tmb-survey {version('tmb-survey')}")
         raise typer.Exit
 

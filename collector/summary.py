@@ -21,6 +21,8 @@ def print_fit(fit: Fit) -> None:
         _print_model(fit, "tmb", "TMB, by the paper's method")
     if fit.best:
         _print_model(fit, fit.best, f"Model to use: {fit.best}")
+        if (first := next(iter(fit.models))) != fit.best and fit.models[first].held_out_rmse_db is not None:
+            terminal.say(f"  {first} ranks first below, but does not predict a run clearly better.")
     if "site" in fit.models and fit.best != "site":
         _print_model(fit, "site", "site, which also counts silent runs and each setting's own offset")
     if "log-normal" in fit.models:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fitting.errors import NotEnoughData
+from fitting.hearing import run_limits
 from fitting.model import Estimate, Model
 from fitting.models.log_normal import LOG_NORMAL
 from fitting.models.standards import FREE_SPACE
@@ -55,6 +56,8 @@ class ModelFit:
 class Comparison:
     models: dict[str, ModelFit]  # least held-out error first
     skipped: dict[str, str]
+    # Each location's mean squared held-out error in a run, silent ones included, by model and `inputs_key`.
+    run_squares: dict[str, dict[str, Floats]] = field(default_factory=dict)
 
 
 def inputs_key(inputs: Iterable[Input]) -> str:
@@ -96,8 +99,10 @@ def loss_at(model: Model, estimate: Estimate, points: Points) -> Floats:
 def compare(models: Iterable[Model], training: Training) -> Comparison:
     folds = _folds(training)
     stand_in_db = _stand_in(training, folds)
+    audible_db = run_limits(training)[0]
     fits: dict[str, ModelFit] = {}
     squares: dict[str, Floats] = {}
+    run_squares: dict[str, dict[str, Floats]] = {}
     skipped: dict[str, str] = {}
     for model in models:
         try:
@@ -105,14 +110,16 @@ def compare(models: Iterable[Model], training: Training) -> Comparison:
         except NotEnoughData as reason:
             skipped[model.name] = str(reason)
             continue
-        fits[model.name], errors_db = _held_out(model, fit, training, folds, stand_in_db)
-        if errors_db is not None:
-            squares[model.name] = errors_db**2
-    ranked = sorted(
-        fits, key=lambda name: (name not in squares, squares[name].mean() if name in squares else 0)
-    )
-    tied = {name for name in squares if _tied(squares[name], squares[ranked[0]])}
-    return Comparison({name: replace(fits[name], tied_with_best=name in tied) for name in ranked}, skipped)
+        fits[model.name], by_inputs = _held_out(model, fit, training, folds, stand_in_db)
+        if by_inputs:
+            squares[model.name] = _location_errors(training, next(iter(by_inputs.values()))) ** 2
+            run_squares[model.name] = {
+                key: _censored_squares(training, loss_db, audible_db) for key, loss_db in by_inputs.items()
+            }
+    ranked = sorted(fits, key=lambda name: squares[name].mean() if name in squares else np.inf)
+    tied = {name for name in squares if is_tied(squares[name], squares[ranked[0]])}
+    fits = {name: replace(fits[name], tied_with_best=name in tied) for name in ranked}
+    return Comparison(fits, skipped, run_squares)
 
 
 def held_out_loss_db(model: Model, training: Training) -> Floats:
@@ -138,7 +145,6 @@ def _folds(training: Training) -> list[_Fold]:
     return [
         _Fold(training.take(fold_of != fold), rows, training.runs.take(rows))
         for fold, rows in enumerate(left_out)
-        if training.run_packets[rows].any()
     ]
 
 
@@ -177,6 +183,16 @@ def _run_rms(training: Training, run_loss_db: Floats) -> float:
     return float(np.sqrt(np.average(squares, weights=1 / np.bincount(location)[location])))
 
 
+def _censored_squares(training: Training, run_loss_db: Floats, audible_db: Floats) -> Floats:
+    """No loss above what can be heard is told from another, so a model is not punished for far places being
+    silent, nor flattered by their being left out."""
+    silent = training.run_packets == 0
+    measured_db = np.where(silent, audible_db, training.run_loss_db)
+    most_db = np.where(np.isnan(audible_db), np.inf, np.fmax(audible_db, measured_db))
+    squares = np.nan_to_num(np.minimum(run_loss_db, most_db) - measured_db) ** 2
+    return np.bincount(training.run_location, squares) / np.bincount(training.run_location)
+
+
 def _in_sample(model: Model, training: Training) -> ModelFit:
     estimate = estimate_on(model, training)
     errors_db = _location_errors(training, loss_at(model, estimate, training.runs))
@@ -196,35 +212,36 @@ def _in_sample(model: Model, training: Training) -> ModelFit:
 
 def _held_out(
     model: Model, fit: ModelFit, training: Training, folds: list[_Fold], stand_in_db: Floats
-) -> tuple[ModelFit, Floats | None]:
+) -> tuple[ModelFit, dict[str, Floats]]:
+    """With the held-out errors filled in; and each run's held-out loss by `inputs_key`, all inputs first."""
     surveyed = [given for given in model.optional if training.places.gives(given).any()]
     lacking = [withheld for size in range(len(surveyed) + 1) for withheld in combinations(surveyed, size)]
     loss_db = _cross_predict(model, len(training.runs), folds, lacking)
     unanswered = training.heard & np.isnan(training.location_means(loss_db[0]))
     if 2 * unanswered.sum() > training.heard.sum():
-        return fit, None
+        return fit, {}
     estimate = fit.estimate
     if unanswered.any():
         names = listed([training.names[index] for index in np.flatnonzero(unanswered)])
         note = f"Its held-out error counts log-normal's where it had no answer: location {names}."
         estimate = replace(estimate, notes=(*estimate.notes, note))
     loss_db = np.where(np.isnan(loss_db), stand_in_db, loss_db)
-    errors_db = _location_errors(training, loss_db[0])
     by_inputs = {
-        inputs_key(set(surveyed) - set(withheld)): _run_rms(training, row)
-        for withheld, row in zip(lacking, loss_db, strict=True)
+        inputs_key(set(surveyed) - set(withheld)): row for withheld, row in zip(lacking, loss_db, strict=True)
     }
     fit = replace(
         fit,
         estimate=estimate,
-        held_out_rmse_db=_rms(errors_db),
+        held_out_rmse_db=_rms(_location_errors(training, loss_db[0])),
         held_out_run_rmse_db=_run_rms(training, loss_db[0]),
-        held_out_by_inputs_db=by_inputs if model.optional else {},
+        held_out_by_inputs_db={
+            key: _run_rms(training, row) for key, row in by_inputs.items() if model.optional
+        },
     )
-    return fit, errors_db
+    return fit, by_inputs
 
 
-def _tied(squares: Floats, best_squares: Floats) -> bool:
+def is_tied(squares: Floats, best_squares: Floats) -> bool:
     """Whether the gap to the best is within one standard error of the location-by-location differences."""
     gaps = squares - best_squares
     return bool(gaps.mean() <= gaps.std(ddof=1) / np.sqrt(len(gaps)) + 1e-12)

@@ -29,6 +29,7 @@ class _Document(BaseModel):
     data: dict[str, int] = {}
     models: dict[str, ModelFit]
     skipped: dict[str, str] = {}
+    choices: dict[str, str] = {}
     mcs_table: tuple[McsCell, ...] = ()
     warnings: tuple[str, ...] = ()
     extent: Extent = Extent()
@@ -77,6 +78,7 @@ def _assembled(document: _Document) -> Fit:
         data=document.data,
         models=document.models,
         skipped=document.skipped,
+        choices=document.choices,
         mcs_table=document.mcs_table,
         warnings=document.warnings,
         extent=document.extent,

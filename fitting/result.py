@@ -43,6 +43,7 @@ class Fit:
     data: Mapping[str, int]
     models: Mapping[str, ModelFit]
     skipped: Mapping[str, str] = field(default_factory=dict)
+    choices: Mapping[str, str] = field(default_factory=dict)  # the model to use, by the inputs of a point
     mcs_table: tuple[McsCell, ...] = ()
     warnings: tuple[str, ...] = ()
     extent: Extent = field(default_factory=Extent)
@@ -65,6 +66,7 @@ class Fit:
             "simulated": self.simulated,
             "data": dict(self.data),
             "best": self.best,
+            "choices": dict(self.choices),
             "models": {name: _model_json(model) for name, model in self.models.items()},
             "skipped": dict(self.skipped),
             "mcs_table": [asdict(cell) for cell in self.mcs_table],

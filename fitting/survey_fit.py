@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fitting.choice import ENOUGH_TO_RANK
+from fitting.choice import ENOUGH_TO_RANK, choices
 from fitting.comparison import Comparison, ModelFit, compare, usable
 from fitting.errors import FitError
 from fitting.models import catalogue, model_named
@@ -51,6 +51,7 @@ def fit(
     runs = observations.runs
     if not rate_counts.rows and observations.counts["mcs"].notna().any():
         remarks.append("There is no MCS table: it needs `nss`, an RSSI and a bandwidth (--bandwidth).")
+    chosen_by_inputs = choices(comparison, training)
     return Fit(
         data={
             "locations": len(training),
@@ -59,7 +60,8 @@ def fit(
             "failed_runs": len(observations.failed),
             "packets": int(runs["packets"].sum()),
         },
-        models=_with_intervals(comparison.models, training),
+        models=_with_intervals(comparison.models, training, chosen_by_inputs.values()),
+        choices=chosen_by_inputs,
         skipped=comparison.skipped,
         mcs_table=rate_counts.mcs_table(),
         warnings=(*observations.warnings, *remarks),
@@ -72,10 +74,12 @@ def fit(
     )
 
 
-def _with_intervals(fits: Mapping[str, ModelFit], training: Training) -> dict[str, ModelFit]:
+def _with_intervals(
+    fits: Mapping[str, ModelFit], training: Training, in_use: Iterable[str]
+) -> dict[str, ModelFit]:
     """Resampling is most of a fit's time, so only the models that are shown in full get it."""
     fullest = next((name for name in _STEPS_OF_TMB if name in fits), None)
-    wanted = {fullest, "site", "log-normal", *({*list(fits)[:1]} - {*_STEPS_OF_TMB})}
+    wanted = {fullest, "site", "log-normal", *({*in_use} - {*_STEPS_OF_TMB})}
     intervals = {}
     for name in wanted & fits.keys():
         model = model_named(name)

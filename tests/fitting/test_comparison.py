@@ -37,8 +37,8 @@ def test_the_true_model_wins():
 
 def test_with_few_locations_a_lucky_model_is_not_chosen():
     distance_m = np.array([2, 4, 8, 16.0])
-    result = fit(survey(distance_m, 46.7344 + 20 * np.log10(distance_m)))
-    assert result.models["free-space"].held_out_rmse_db < 0.001
+    result = fit(survey(distance_m, 46.7344 + 20 * np.log10(distance_m) + [2, -2, -2, 2]))
+    assert result.models["free-space"].held_out_rmse_db < result.models["site"].held_out_rmse_db
     assert result.best == "site"
     assert any("too few to rank" in warning for warning in result.warnings)
 
