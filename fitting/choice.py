@@ -43,7 +43,7 @@ def choices(comparison: Comparison, training: Training) -> dict[str, str]:
 
 
 def preference(fit: Fit, given: Collection[Input] = tuple(Input)) -> list[str]:
-    """The models that those inputs allow: the one chosen, then the others for points that it cannot answer."""
+    """The models that those inputs allow: the one chosen, then others for points that it cannot answer."""
     chosen = fit.choices.get(_key_among(fit.choices, given))
 
     def rank(name: str) -> tuple[bool, float, float]:
