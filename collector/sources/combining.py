@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from collector.sources.part import Part
-from collector.tables.problems import Warn, listed, quoted
+from collector.tables.problems import Warn, listed, quoted, storable
 from fitting.observations import geometry_columns
 
 
@@ -42,7 +42,7 @@ def _renamed(part: Part, known: pd.DataFrame, warn: Warn) -> Part:
     clashing = list(own.index[((own - theirs).abs() > 0.01).any(axis=1)])
     if not clashing:
         return part
-    for label in (part.path.name, str(part.path)):
+    for label in map(storable, (part.path.name, part.path)):
         names = {name: f"{name} ({label})" for name in clashing}
         if not known["location"].isin(names.values()).any():
             break

@@ -11,7 +11,7 @@ from collector.sources.links import LinkReader
 from collector.sources.part import Part, Request
 from collector.sources.run_files import RunFile
 from collector.sources.tally import Tally, as_counts, as_timeline
-from collector.tables.problems import Warn, listed
+from collector.tables.problems import Warn, listed, storable
 
 _WIDEST_SHARE = 0.01  # a width that fewer frames have is a misread header
 _WIDEST_CHANNEL_MHZ = 160
@@ -25,7 +25,7 @@ def count_files(
     tallies = [tally for _, tally in counted]
     counts = as_counts(tallies)
     runs = pd.DataFrame(
-        {**file.said, "file": str(file.path), "origin": file.origin, "time_s": tally.time_s}
+        {**file.said, "file": storable(file.path), "origin": storable(file.origin), "time_s": tally.time_s}
         | {"heard_frequency_mhz": _frequency(file, tally, request.warn)}
         for file, tally in counted
     )

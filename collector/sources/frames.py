@@ -11,7 +11,7 @@ from collector.sources.measurements import checked_readings
 from collector.sources.recognition import Kind, kind_of
 from collector.sources.run_files import RunFile, in_folder, in_table, is_table_of_runs, refuse_repeats
 from collector.sources.tshark import read_export
-from collector.tables.problems import Warn, python_warning, rows_named
+from collector.tables.problems import Warn, python_warning, rows_named, storable
 from collector.tables.reading import read_table
 from drivers.frames import PHYS, SCHEMA, format_address, read_capture, to_arrow
 
@@ -64,7 +64,7 @@ def frame_tables(
         known = {name: value for name, value in file.said.items() if value != ""}
         for frames in _tables(file, schema, warn):
             shown = file.path.relative_to(path) if kind is Kind.FOLDER else file.path
-            frames["file"] = pd.Series(shown.as_posix(), frames.index, "string")
+            frames["file"] = pd.Series(storable(shown.as_posix()), frames.index, "string")
             for name, said, dtype in _OF_RUNS:
                 frames[name] = pd.Series([known.get(said)] * len(frames), frames.index, dtype)
             yield frames

@@ -19,7 +19,7 @@ from collector.sources.reading import read_parts
 from collector.sources.settings import check_options, with_settings
 from collector.tables.headers import check_mapping
 from collector.tables.places import read_locations
-from collector.tables.problems import quoted
+from collector.tables.problems import quoted, storable
 from fitting.observations import Observations
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def load(
         floor_plan=plan,
         failed=pd.concat([survey.failed for survey in surveys] or [pd.DataFrame()], ignore_index=True),
         equipment=_equipment(surveys),
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(dict.fromkeys(map(storable, warnings))),
         simulated=any(survey.simulated for survey in surveys),
     )
     if not beamwidths_deg:

@@ -10,7 +10,7 @@ import pandas as pd
 from collector.sources.part import Part, Request
 from collector.sources.places import named_places
 from collector.sources.run_files import RUN_COLUMNS
-from collector.tables.problems import Warn, quoted, row_error, rows_named
+from collector.tables.problems import Warn, quoted, row_error, rows_named, storable
 from collector.tables.reading import require
 from drivers.frames import PHYS
 
@@ -43,7 +43,8 @@ def read_measurements(table: pd.DataFrame, path: Path, request: Request) -> Part
     apart = ~heard.groupby(group).transform("all")
     run = pd.Series(pd.factorize(np.where(apart, -1 - np.arange(len(table)), group))[0], table.index)
     first = table[~run.duplicated()]
-    runs = first[said].assign(file=str(path), origin=[f"{path}, row {row}" for row in first.index])
+    file = storable(path)
+    runs = first[said].assign(file=file, origin=[f"{file}, row {row}" for row in first.index])
 
     readings = table.reindex(columns=[*_SIGNALS, "phy", "mcs", "nss"]).assign(run=run)[heard]
     kinds = readings.groupby(list(readings.columns), sort=False, dropna=False)

@@ -13,7 +13,7 @@ _POWER = re.compile(r"(-?)(?<![0-9])([0-9]{1,2}(?:\.[0-9]+)?) ?dbm")
 _CHANNEL = re.compile(r"(?:(?<![a-z])|(?<=dbm)|(?<=mhz))ch(?:an|annel)?[-_ ]?([0-9]{1,3})(?![0-9])")
 _POSITION = re.compile(
     r"(?:(?<![a-z])|(?<=dbm)|(?<=mhz))(?:position|pos|location|loc)[-_ ]?"
-    # `7`, `B2`, `7a`; or a lone letter where it stands apart, as in `pos_a` and `posA` but not in `positions`.
+    # `7`, `B2`, `7a`; or a letter that stands apart, as in `pos_a` and `posA` but not in `positions`.
     r"([a-z]?[0-9]+(?:[a-z](?![a-z]))?|(?:(?<=[-_ ])[a-z]|(?-i:(?<=[a-z])[A-Z]))(?![a-z]))",
     re.IGNORECASE,
 )

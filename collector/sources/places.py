@@ -8,7 +8,7 @@ import pandas as pd
 
 from collector.tables.channels import check_channels
 from collector.tables.places import check_coordinates
-from collector.tables.problems import quoted, row_error
+from collector.tables.problems import quoted, row_error, storable
 from fitting.observations import geometry_columns
 
 
@@ -18,7 +18,8 @@ def named_places(table: pd.DataFrame, path: Path) -> tuple["pd.Series[str]", pd.
     check_channels(table, path)
     geometry = table[geometry_columns(table)]
     if "location" not in table and not len(geometry.columns):
-        return pd.Series(path.stem, table.index), pd.DataFrame({"location": [path.stem]})
+        name = storable(path.stem)
+        return pd.Series(name, table.index), pd.DataFrame({"location": [name]})
     names = table["location"].copy() if "location" in table else pd.Series("", table.index, dtype=str)
     if (unnamed := names == "").any():
         placed = geometry.reindex(columns=["distance_m", "x_m"]).notna().any(axis=1)

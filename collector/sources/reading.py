@@ -17,7 +17,7 @@ from collector.sources.run_files import (
     lone_file,
     refuse_repeats,
 )
-from collector.tables.problems import listed
+from collector.tables.problems import listed, storable
 from collector.tables.reading import read_table
 
 
@@ -59,5 +59,5 @@ def _survey(folder: Path, request: Request) -> Part:
     for warning in survey.warnings:
         request.warn(warning)
     locations = as_written(survey.locations, survey.floor_plan)
-    runs = survey.runs.assign(origin=str(folder))
+    runs = survey.runs.assign(origin=storable(folder))
     return Part(folder, locations, runs, survey.counts, survey.timeline, survey)

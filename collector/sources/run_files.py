@@ -12,7 +12,7 @@ from collector.errors import InputError
 from collector.sources.names import Said, names_a_run, read_name
 from collector.sources.places import named_places
 from collector.sources.recognition import Kind, kind_of
-from collector.tables.problems import Warn, listed, quoted, row_error
+from collector.tables.problems import Warn, listed, quoted, row_error, storable
 from collector.tables.reading import require
 from fitting.observations import geometry_columns
 
@@ -33,7 +33,7 @@ class RunFile:
 
 
 def lone_file(path: Path, kind: Kind, warn: Warn) -> RunFile:
-    stem = Path(path.name.removesuffix(".gz")).stem
+    stem = storable(Path(path.name.removesuffix(".gz")).stem)
     return RunFile(path, kind, {"location": stem, **read_name(path, warn)}, str(path))
 
 

@@ -12,7 +12,8 @@ from collector.sources.tshark_layout import CHATTER, Layout, as_fields, find_lay
 from collector.tables.problems import Warn, quoted, row_error
 from collector.tables.text import MEGABYTE, decode, read_bytes
 
-MAX_EXPORT_BYTES = 512 * MEGABYTE
+MAX_EXPORT_BYTES = 256 * MEGABYTE
+MAX_EXPORT_LINES = 5_000_000
 _LONGEST_LINE = 65_536
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 
@@ -28,6 +29,11 @@ class Cells:
         self._places = {field: layout.fields.index(field) for field in wanted if field in layout.fields}
         body = "".join(text.split("\n", layout.lines_above)[layout.lines_above :])
         del text
+        self._lines = body.count("\n")
+        if self._lines > MAX_EXPORT_LINES:
+            raise InputError(
+                f"{path} has more than the limit of {MAX_EXPORT_LINES:,} lines. Give the capture itself."
+            )
         regular = self._regular(body, times)
         self._columns, self.rows = regular or self._line_by_line(body, warn)
 
@@ -84,7 +90,7 @@ class Cells:
         except pa.ArrowInvalid:
             return None
         header_again = self.layout.has_header and any(field in body for field in self._places)
-        if len(table) != body.count("\n") or header_again:
+        if len(table) != self._lines or header_again:
             return None
         columns = {field: table[name].combine_chunks() for field, name in names.items()}
         return columns, np.arange(len(table)) + self.layout.lines_above + 1

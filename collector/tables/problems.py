@@ -32,5 +32,10 @@ def listed(items: Sequence[object], most: int = 5) -> str:
     return ", ".join(str(item) for item in items[:most]) + rest
 
 
+def storable(name: object) -> str:
+    """A file's name may hold bytes that are no UTF-8, which no table can store. They are spelt out."""
+    return str(name).encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
 def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 60 else f"{cell[:57]}...")

@@ -13,7 +13,7 @@ from collector.errors import InputError
 from collector.tables.text import MEGABYTE
 
 MAX_UNPACKED_BYTES = 128 * MEGABYTE
-MAX_CELLS = 5_000_000
+MAX_CELLS = 2_000_000
 _EXCEL_ROWS = 1_048_576
 _UNCALCULATED = "a formula that was never calculated"
 
@@ -36,7 +36,14 @@ def read_sheets(content: bytes, path: Path) -> Sheets:
 
 def _check_archive(content: bytes, path: Path) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
+        _check_members(archive.infolist(), path)
+        # Counting tags takes a moment, where parsing them takes a minute.
+        sheets = (member for member in archive.infolist() if member.filename.startswith("xl/worksheets/"))
+        if sum(archive.read(sheet).count(b"</c>") for sheet in sheets) > MAX_CELLS:
+            raise _too_many_cells(path)
+
+
+def _check_members(members: list[zipfile.ZipInfo], path: Path) -> None:
     # zipfile unpacks no more than a member declares, and for these two methods it does so bit by bit.
     plain = all(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members)
     if not plain or not any(member.filename.startswith("xl/") for member in members):
@@ -79,12 +86,16 @@ def _rows(content: bytes, path: Path, *, results: bool) -> Iterator[tuple[str, i
         for number, cells in enumerate(sheet.iter_rows(), 1):
             seen += len(cells) or 1
             if seen > MAX_CELLS or number > _EXCEL_ROWS:
-                raise InputError(
-                    f"{path} has more than the limit of {MAX_CELLS:,} cells or {_EXCEL_ROWS:,} rows. "
-                    "Save the table's sheet alone, or as CSV."
-                )
+                raise _too_many_cells(path)
             if cells:
                 yield sheet.title, number, cells
+
+
+def _too_many_cells(path: Path) -> InputError:
+    return InputError(
+        f"{path} has more than the limit of {MAX_CELLS:,} cells or {_EXCEL_ROWS:,} rows. "
+        "Save the table's sheet alone, or as CSV."
+    )
 
 
 def _text(value: object) -> str:

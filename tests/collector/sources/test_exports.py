@@ -124,6 +124,7 @@ def test_frames_that_are_left_out_are_told_by_row(tmp_path, extra, said):
         (TEXT + paper_row(-50, mcs=77), "row 3: '77' is no value of wlan_radio.11ac.mcs"),
         (TEXT + "1\t2\n" + TEXT, "row 3: there are 2 fields and not 15"),
         (TEXT + "9" * 70_000 + "\n", "row 3: longer than the limit"),
+        (TEXT + "\n" * 5_000_000, "limit of 5,000,000 lines"),
         (paper_row("") * 2, "rows 1, 2: no RSSI, and no frame has a usable one"),
         ("frame.time_epoch\tframe.len\n1\t2\n", "has no field with the signal"),
         (
@@ -131,7 +132,7 @@ def test_frames_that_are_left_out_are_told_by_row(tmp_path, extra, said):
             "row 2: there are 3 fields.*occurrence=f",
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_faulty_export_is_refused_by_row(tmp_path, content, said):
     with pytest.raises(InputError, match=rf"a\.txt.*{said}"):

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -59,6 +60,12 @@ def test_files_of_a_folder_that_cannot_be_used_are_named(tmp_path):
     (warning,) = load(tmp_path).warnings
     assert "other.txt (its name gives no location" in warning
     assert "pos2.txt (neither a capture nor a tshark export)" in warning
+
+
+def test_a_name_that_is_no_utf8_is_spelt_out(tmp_path, cli):
+    export(tmp_path / os.fsdecode(b"b\xfcro4dBm.txt"), -40, -42)
+    assert summary(load(tmp_path), "location", "tx_power_dbm") == [["b\\xfcro4dBm", 4]]
+    assert "b\\xfcro4dBm.txt" in cli("frames", tmp_path).out
 
 
 def test_a_folder_with_no_runs_says_what_it_should_hold(tmp_path):

@@ -33,6 +33,13 @@ def test_a_workbook_that_unpacks_beyond_128_mb_is_refused(tmp_path):
         read_table(tmp_path / "big.xlsx")
 
 
+def test_a_workbook_of_too_many_cells_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "big.xlsx", "w") as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", "<c></c>" * 2_000_001)
+    with pytest.raises(InputError, match="limit of 2,000,000 cells"):
+        read_table(tmp_path / "big.xlsx")
+
+
 @pytest.mark.parametrize(
     ("body", "said"),
     [
