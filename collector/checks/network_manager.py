@@ -46,7 +46,7 @@ def _profile_problems(shell: Shell, uuid: str, bssid: str | None, channels: Sequ
         wrong.append(("warning", detail, f"wifi.bssid {bssid or 'THE-BSSID'}"))
     if locked != "0" and {str(channel) for channel in channels} != {locked}:
         detail = f"The profile is locked to channel {locked}, and would not follow the AP."
-        wrong.append(("failed", detail, "wifi.channel 0"))
+        wrong.append(("failed", detail, "wifi.channel ''"))
     if profile.get(_AUTOCONNECT) == "no":
         detail = "The profile would not reconnect after the AP's radio restarts."
         wrong.append(("failed", detail, "connection.autoconnect yes"))

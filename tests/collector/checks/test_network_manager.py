@@ -32,7 +32,7 @@ def check(nmcli, channels=(36,)):
         (Nmcli(station="unmanaged:", bssid=""), "ok", None),
         (Nmcli(station="disconnected:"), "skipped", None),
         (Nmcli(bssid=""), "warning", f"nmcli connection modify {UUID} wifi.bssid {BSSID} &&"),
-        (Nmcli(channel=44), "failed", "wifi.channel 0"),
+        (Nmcli(channel=44), "failed", "wifi.channel ''"),
         (Nmcli(bssid="", again="no"), "failed", f"wifi.bssid {BSSID} connection.autoconnect yes &&"),
         (Nmcli(second="disconnected:"), "failed", "nmcli device set wlan1 managed no"),
     ],
