@@ -14,6 +14,7 @@ from tests.lab.image import HERE, REPOSITORY, LabError, image
 
 # On the host's clock. It only ends a lab that is already broken, so it is far more than a slow host needs.
 PATIENCE_S = 900
+KERNEL_OPTIONS = "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests norandmaps init_on_alloc=0"
 PACKAGES = ("collector", "drivers", "fitting")
 
 
@@ -165,7 +166,7 @@ def booted(share, *, real_time=False):
         *("-nodefaults", "-nic", "none", "-display", "none", "-no-reboot"),
         *("-chardev", "file,id=console,path=console.log,append=on", "-serial", "chardev:console"),
         *("-serial", "stdio", "-kernel", files / "vmlinuz", "-initrd", files / "initrd"),
-        *("-append", "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests norandmaps"),
+        *("-append", KERNEL_OPTIONS),
         *("-virtfs", "local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap"),
         *("-virtfs", "local,path=.,mount_tag=share,security_model=none"),
     ]

@@ -7,18 +7,17 @@ from tests.lab.stored import contents, heard, runs
 pytestmark = pytest.mark.lab
 
 
-def test_a_frozen_server_fails_the_run_but_keeps_its_frames(bench, cli):
-    campaign = bench.campaign(traffic={"duration_s": 4}, sweep={"retries": 1})
+def test_a_frozen_server_keeps_the_frames_heard_and_fails_the_next_run(bench, cli):
+    campaign = bench.campaign(traffic={"duration_s": 4}, sweep={"tx_power_dbm": [4, 10], "retries": 1})
     job = bench.start("collect", campaign, "--no-prompt")
     job.meanwhile("iperf3-server sending 1; iperf3-server freeze")
     assert "iperf3" in bench.finish(job, code=1).err
 
     survey = bench.survey()
-    assert runs(survey) == []
-    frozen_in_mid_run, frozen_from_the_start = runs(survey, "failed")
-    assert len(frozen_in_mid_run.frames) >= 80  # a second's worth
-    assert frozen_in_mid_run.rssi == {-40}
-    assert frozen_from_the_start.outcome == "failed"
+    (cut_short,) = runs(survey)
+    assert 80 <= len(cut_short.frames) < 340  # 85 a second
+    assert "iperf3" in " ".join(cut_short.record["warnings"])
+    assert [run.outcome for run in runs(survey, "failed")] == ["failed", "failed"]
     (failed,) = cli("status", survey, "--json").json["failed"]
     assert "iperf3" in failed["reason"]
     assert bench.changes() == ""
@@ -27,18 +26,22 @@ def test_a_frozen_server_fails_the_run_but_keeps_its_frames(bench, cli):
 def test_a_frozen_server_that_the_collector_started_is_replaced(bench):
     bench.run("iperf3-server stop")
     before = bench.run("state")
-    job = bench.start("collect", bench.campaign(traffic={"start": "ssh", "duration_s": 6}), "--no-prompt")
+    traffic = {"start": "ssh", "ssh.user": "root", "duration_s": 5}
+    job = bench.start(
+        "collect", bench.campaign(traffic=traffic, sweep={"tx_power_dbm": [4, 10]}), "--no-prompt"
+    )
     job.meanwhile("wait-traffic; kill -STOP $(pgrep -x iperf3 --nslist net --ns $(</run/wired-dropbear.pid))")
     bench.finish(job)
 
     survey = bench.survey()
-    assert heard(survey) == {(20, 10): {-40}}
-    assert len(runs(survey)[0].frames) >= 0.99 * 6e6 / (8 * 1470)
+    assert heard(survey) == {(20, 4): {-46}, (20, 10): {-40}}
+    cut_short, whole = (len(run.frames) for run in runs(survey))
+    assert cut_short < 0.99 * 5e6 / (8 * 1470) <= whole
     assert bench.changes(before) == ""
     bench.run("iperf3-server start")
 
 
-def test_ssh_cut_in_mid_command_costs_no_run(bench):
+def test_ssh_cut_in_mid_command_loses_no_run(bench):
     # Once each: while the AP is looked at, while its width changes, and while its power does.
     for number, pattern in enumerate(["*wireless?status*", "*network?reload*", "iw*fixed?1000"]):
         once = f"mkdir /lab/air/fault-{number} 2>/dev/null"
@@ -52,22 +55,20 @@ def test_ssh_cut_in_mid_command_costs_no_run(bench):
     assert bench.changes() == ""
 
 
-def test_a_power_above_the_legal_limit_is_never_recorded(bench):
-    job = bench.start("collect", bench.campaign(sweep={"tx_power_dbm": [10, 30]}), "--no-prompt")
-    assert "23 dBm" in bench.finish(job, code=1).err
-    assert heard(bench.survey()) == {(20, 10): {-40}}
-    assert bench.changes() == ""
-
-
-def test_a_board_that_clamps_or_ignores_a_power_is_found_out(bench):
+def test_a_power_that_is_clamped_is_never_recorded_and_one_that_is_ignored_is_pointed_out(bench):
+    # The kernel clamps 30 dBm to the legal 23, and the board clamps 20 dBm to 17.
     bench.when_ap_runs("iw*fixed?2000", "exec /lab/iw phy phy0 set txpower fixed 1700")
     # At 14 dBm the read-back is right, but no more arrives than at 4 dBm.
     bench.when_ap_runs("iw*fixed?1400", "printf %u -60 >/lab/phy/hwsim/rx_rssi")
     bench.when_ap_runs("iw*fixed?400", "printf %u -50 >/lab/phy/hwsim/rx_rssi")
-    job = bench.collect(bench.campaign(sweep={"bandwidths_mhz": [80], "tx_power_dbm": [4, 14, 20]}), code=1)
+    job = bench.collect(
+        bench.campaign(sweep={"bandwidths_mhz": [80], "tx_power_dbm": [4, 14, 20, 30]}), code=1
+    )
 
     assert "17 dBm" in job.err
+    assert "23 dBm" in job.err
     survey = bench.survey()
+    assert sorted(run.power for run in runs(survey, "failed")) == [20, 30]
     assert heard(survey) == {(80, 4): {-46}, (80, 14): {-46}}
     (warning,) = [warning for run in runs(survey) for warning in run.record["warnings"]]
     assert warning in " ".join(job.err.split())

@@ -51,7 +51,7 @@ def test_after_sigkill_the_ap_is_back_within_the_lease_and_a_rerun_completes(ben
 def test_restore_repairs_both_ends_and_the_wired_host_after_a_crash(bench):
     bench.run("iperf3-server stop")
     before = bench.run("state")
-    campaign = bench.campaign(traffic={"start": "ssh", **ENDLESS})
+    campaign = bench.campaign(traffic={"start": "ssh", "ssh.user": "root", **ENDLESS})
     job = bench.start("collect", campaign, "--no-prompt")
     job.meanwhile(f"wait-ap 20 10; wait-traffic; kill -KILL {job.pid}")
     left = bench.changes(before, settle_s=0)
@@ -77,16 +77,15 @@ def test_the_next_collect_repairs_by_itself_and_the_old_lease_never_fires_into_i
     assert bench.changes() == ""
 
 
-@pytest.mark.parametrize(("signal", "code"), [("TERM", 143), ("INT", 130)])
-def test_a_signal_stops_it_within_seconds_and_restores_everything(bench, signal, code):
-    job = bench.start("collect", bench.campaign(traffic=ENDLESS), "--no-prompt")
-    job.meanwhile(f"iperf3-server sending 1; kill -{signal} {job.pid}")
-    bench.finish(job, code, within_s=10)
+def test_ctrl_c_stops_it_within_seconds_and_restores_everything(bench):
+    job = bench.start("collect", bench.campaign(traffic=ENDLESS), "--no-prompt", prefix="setsid")
+    job.meanwhile(f"iperf3-server sending 1; kill -INT -{job.pid}")  # a terminal signals the whole group
+    bench.finish(job, 130, within_s=10)
     assert runs(bench.survey()) == []
     assert bench.changes() == ""
 
 
-def test_others_are_refused_and_leave_the_first_collector_alone(bench):
+def test_others_are_refused_while_the_first_collector_goes_on_until_sigterm(bench):
     campaign = bench.campaign(traffic=ENDLESS)
     first = bench.start("collect", campaign, "--no-prompt")
     first.meanwhile("iperf3-server sending 1; second-laptop on; : >/lab/air/calls")
@@ -100,7 +99,7 @@ def test_others_are_refused_and_leave_the_first_collector_alone(bench):
 
     assert bench.calls("iw|hostapd|ubus call network reload") == []
     first.meanwhile(f"second-laptop off; wait-traffic; kill {first.pid}")
-    bench.finish(first, 143)
+    bench.finish(first, 143, within_s=10)
     assert bench.changes() == ""
 
 

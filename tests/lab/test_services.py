@@ -34,12 +34,9 @@ def show(bench, unit, name):
     return bench.run(f"systemctl show --value -p {name} {unit}").strip()
 
 
-def wait_until(bench, condition):
-    bench.run(f"until {condition}; do sleep 0.5; done", within_s=180)
-
-
-def wait_for_property(bench, unit, name, pattern):
-    wait_until(bench, f"systemctl show --value -p {name} {unit} | grep -Eq {shlex.quote(pattern)}")
+def wait_for_journal(bench, unit, pattern):
+    follow = f"journalctl --follow --lines=all --output=cat --unit={unit}"
+    bench.run(f"exec 3< <(exec {follow}); grep -Em1 {shlex.quote(pattern)} <&3; kill $!", within_s=180)
 
 
 def test_the_timer_runs_a_real_round_without_root(bench, install):
@@ -47,8 +44,7 @@ def test_the_timer_runs_a_real_round_without_root(bench, install):
     install("hall", "key", "id_ed25519", login, traffic={"duration_s": 4}, sweep={"tx_power_dbm": [4, 10]})
     service = "tmb-survey-round@hall.service"
     bench.run(
-        "systemctl start tmb-survey-round@hall.timer\n"
-        "date -s \"$(date -d '+1 hour' '+%F %H:59:58')\"\n"
+        "date -s '12:30 tomorrow'; systemctl start tmb-survey-round@hall.timer; date -s 12:59:59\n"
         "iperf3-server sending 1"
     )
     status = bench.run(f"cat /proc/{show(bench, service, 'MainPID')}/status")
@@ -56,7 +52,7 @@ def test_the_timer_runs_a_real_round_without_root(bench, install):
     assert "0" not in process["Uid"].split()
     assert process["CapEff"] == process["CapBnd"] == NET_ADMIN_AND_NET_RAW
 
-    wait_for_property(bench, service, "ActiveState", "inactive|failed")
+    wait_for_journal(bench, service, "Deactivated successfully|Failed with result")
     assert show(bench, service, "Result") == "success"
     survey = bench.survey(f"{STATE}/hall")
     assert heard(survey) == {(20, 4): {-46}, (20, 10): {-40}}
@@ -67,25 +63,26 @@ def test_the_timer_runs_a_real_round_without_root(bench, install):
 
 def test_the_daemon_outlives_an_ap_reboot_and_the_ap_is_restored_after_sigkill(bench, install):
     login = {"password_credential": "ssh-password"}
-    install("attic", "password", "password", login, traffic={"duration_s": 5}, daemon={"interval_s": 20})
+    install("attic", "password", "password", login, traffic={"duration_s": 5}, daemon={"interval_s": 15})
     service = "tmb-survey@attic.service"
     bench.run(f"systemctl start {service}")  # which waits for READY=1
     pid = show(bench, service, "MainPID")
-    wait_until(bench, f"ls {STATE}/attic/runs/round000001*")
-    bench.run("wait-ap 80 23", within_s=15)
-    assert show(bench, service, "StatusText")
+    wait_for_journal(bench, service, "Round 1: 1 heard")
+    assert "width: 80 MHz" in bench.run("on-ap iw dev; ap-power off")
+    assert "Round" in show(bench, service, "StatusText")
 
-    bench.run("ap-power off")
-    wait_until(bench, f"journalctl -q -p warning -u {service} | grep -q 192.0.2.1")
+    wait_for_journal(bench, service, "measured nothing; trying again")
     bench.run("ap-power on")
-    wait_until(bench, f"[ $(ls {STATE}/attic/runs | wc -l) -ge 2 ]")
+    wait_for_journal(bench, service, "Round 2: 1 heard")
     assert show(bench, service, "MainPID") == pid
-    assert show(bench, service, "WatchdogTimestampMonotonic") != show(
-        bench, service, "ActiveEnterTimestampMonotonic"
+    ready, alive = (
+        show(bench, service, f"{event}TimestampMonotonic") for event in ("ActiveEnter", "Watchdog")
     )
+    assert int(alive) - int(ready) > 30e6
 
-    bench.run(f"wait-ap 80 23; wait-ap 20 10; wait-traffic; kill -KILL {pid}")
-    wait_for_property(bench, service, "SubState", "auto-restart")
+    bench.run(f"wait-ap 20 10; wait-traffic; kill -KILL {pid}")
+    wait_for_journal(bench, service, "Failed with result 'signal'")
+    assert show(bench, service, "SubState") == "auto-restart"
     assert bench.changes() == ""
     assert all(run.rssi == {-40} for run in runs(bench.survey(f"{STATE}/attic")))
     assert AP_PASSWORD not in bench.run("journalctl")
