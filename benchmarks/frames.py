@@ -24,7 +24,7 @@ from tests.drivers.frames import building as b
 
 TIMES_TSHARK, MOST_MB, GROWTH = 10, 400, 1.1
 DIFFERENT_FRAMES = 20_000
-SCAPY_FRAMES = 20_000  # a million would take it many minutes
+SCAPY_FRAMES = 10_000  # a million would take it many minutes
 
 TSHARK_FIELDS = (
     "frame.number frame.time_epoch radiotap.dbm_antsignal wlan_radio.phy wlan_radio.11ac.mcs "
