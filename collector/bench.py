@@ -11,8 +11,6 @@ from collector.errors import InputError, SystemFailure
 from drivers.errors import EquipmentError
 from drivers.protocols import AccessPoint, Ask, Bench, Shell, Station, Tell
 
-__all__ = ["Ask", "open_bench", "open_shell", "repair_bench"]
-
 
 def _nobody(message: str) -> None:
     pass

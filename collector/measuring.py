@@ -12,8 +12,6 @@ from drivers.frames import Frames, count_datagrams
 from drivers.protocols import Bench, Flow, Lease, Listener, Load, ReadBack, SettingRefused
 from drivers.setting import Setting
 
-__all__ = ["Measurement", "Progress", "measure"]
-
 _START_AND_END_S = 3  # iperf3's exchanges before and after the traffic
 _ENOUGH_SILENCE_S = 10  # the paper's whole run
 _CLEAR_SIGNAL_DBM = -75  # far above the weakest signal that carries data

@@ -23,8 +23,6 @@ from fitting.points import Floats, Input, Mask, Points
 from fitting.training import Training
 from fitting.wording import counted
 
-__all__ = ["Advice", "advise"]
-
 _FEWEST_LOCATIONS = 10
 _LEAST_SPAN = 3.0  # the farthest location over the nearest
 # The curve has settled when its own error is this small, or adds only 5 % to the error of a prediction.

@@ -63,6 +63,6 @@ def _refitted(model: Model, training: Training, chosen: Indices, estimate: Estim
 
 
 def _tail(locations: int, parameters: int) -> float:
-    """The share to cut from each end. Plain percentiles are too narrow for few locations, as z is beside t."""
+    """The share to cut from each end. Plain percentiles are too narrow for few locations, as z is for t."""
     freedom = max(locations - parameters + 1, 2)
     return math.erfc(student_90(freedom) * math.sqrt(locations / freedom / 2)) / 2

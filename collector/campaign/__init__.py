@@ -1,5 +1,4 @@
 """Campaign files: which runs to make, and with what equipment."""
 
-from collector.campaign.loading import Campaign, load_campaign
-
-__all__ = ["Campaign", "load_campaign"]
+from collector.campaign.loading import Campaign as Campaign
+from collector.campaign.loading import load_campaign as load_campaign

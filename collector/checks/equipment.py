@@ -3,7 +3,7 @@
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
-from collector.bench import Ask, open_shell, server_host
+from collector.bench import open_shell, server_host
 from collector.campaign import Campaign
 from collector.campaign.schema import Login
 from collector.checks import access_point, laptop, traffic
@@ -16,7 +16,7 @@ from drivers.monitor.interfaces import Link
 from drivers.monitor.laptop import Laptop, monitoring
 from drivers.monitor.netlink import Netlink
 from drivers.openwrt.inspection import inspect
-from drivers.protocols import Shell, TrafficReport
+from drivers.protocols import Ask, Shell, TrafficReport
 from drivers.shell.local import LocalShell
 
 _DRIVER = "Look in `dmesg` for a fault of the Wi-Fi driver."

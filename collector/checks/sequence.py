@@ -5,14 +5,14 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from collector.bench import Ask, open_bench
+from collector.bench import open_bench
 from collector.campaign import Campaign
 from collector.checks.disk import check_disk
 from collector.checks.findings import Checklist, ok
 from collector.checks.traffic import check_capture, check_traffic, send_and_listen
 from collector.errors import SystemFailure
 from collector.stopping import Stopper
-from drivers.protocols import Place
+from drivers.protocols import Ask, Place
 from fitting.wording import counted
 
 

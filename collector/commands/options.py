@@ -10,7 +10,7 @@ from collector.errors import InputError
 Sources = Annotated[
     list[Path],
     typer.Argument(
-        metavar="SOURCE...",
+        metavar="SOURCE",
         help="A survey folder, a capture, a tshark export, a folder of those with names like "
         "20Mhz10dBmpos7, a table of runs or a table of measurements.",
         show_default=False,

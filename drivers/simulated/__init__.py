@@ -1,5 +1,3 @@
 """A bench with no radio: an invented office, surveyed in virtual time."""
 
-from drivers.simulated.bench import simulated_bench
-
-__all__ = ["simulated_bench"]
+from drivers.simulated.bench import simulated_bench as simulated_bench

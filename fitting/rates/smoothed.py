@@ -189,7 +189,7 @@ def _tallies(
 
 
 def _phy(names: np.ndarray, weight: Floats, highest_mcs: int, bandwidth_mhz: float) -> str:
-    """The commonest that has this bandwidth. Where the source does not say, the first from VHT on that fits."""
+    """The commonest that has this bandwidth. If the source does not say, the first from VHT on that fits."""
     able = [name for name in phy.HIGHEST_MCS if phy.is_allowed(name, 0, 1, int(bandwidth_mhz))]
     said = {name: weight[names == name].sum() for name in able}
     if any(said.values()):

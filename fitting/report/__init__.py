@@ -1,5 +1,4 @@
 """A fitted survey as one HTML page, and its figures as files."""
 
-from fitting.report.page import Report, render
-
-__all__ = ["Report", "render"]
+from fitting.report.page import Report as Report
+from fitting.report.page import render as render

@@ -14,7 +14,7 @@ from fitting.observations import Observations
 from fitting.report import images, loss, maps, rates, reach, style, tables, variation
 from fitting.report.subject import Subject
 from fitting.result import Fit
-from fitting.variance import variance
+from fitting.signal_variance import variance
 from fitting.wording import counted, number
 
 # The tables bound their own size, to 1.5 MB in all. The page stays under 5 MB.

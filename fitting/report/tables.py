@@ -10,7 +10,7 @@ import pandas as pd
 from fitting.report.reach import Range, Reach
 from fitting.report.style import shown
 from fitting.report.subject import Subject
-from fitting.variance import LocationVariance
+from fitting.signal_variance import LocationVariance
 from fitting.wording import listed, number, parameter, setting_name
 
 _MOST_BYTES = 700_000

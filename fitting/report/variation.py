@@ -9,7 +9,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from fitting.report import style
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
-from fitting.variance import SHADOWING_DB, LocationVariance
+from fitting.signal_variance import SHADOWING_DB, LocationVariance
 from fitting.wording import setting_name
 
 _MOST_LINES = len(style.COLOURS)

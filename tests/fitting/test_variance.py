@@ -3,7 +3,7 @@ import math
 import pytest
 
 from collector.sources import load
-from fitting.variance import variance
+from fitting import variance
 
 HEADER = "location,spot,channel,tx_power_dbm,rssi_dbm\n"
 

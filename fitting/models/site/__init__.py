@@ -3,5 +3,3 @@
 from fitting.models.site.model import SITE
 
 MODELS = (SITE,)
-
-__all__ = ["MODELS", "SITE"]

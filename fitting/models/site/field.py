@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,8 +17,8 @@ from fitting.models.site.scales import kernel_variances
 from fitting.models.site.terms import Terms
 from fitting.points import Floats, Indices, Points
 
-# Up to `_EXACT` locations, all of them answer each point. Beyond, those around the point's tile do, with a few
-# from all over for the trend, so that time and memory grow no faster than the survey.
+# Up to `_EXACT` locations, all of them answer each point. Beyond, those around the point's tile do, with a
+# few from all over for the trend, so that time and memory grow no faster than the survey.
 _EXACT, _TILE, _AROUND, _ALL_OVER = 400, 128, 220, 40
 _BLOCK, _MOST_BLOCKS, _TILES_TO_CALIBRATE = 64, 6, 4
 _POINTS_AT_ONCE = 2048

@@ -62,13 +62,13 @@ class Pairs:
 
     @cached_property
     def _apart_m(self) -> Floats:
-        return np.asarray(np.sqrt(((self._one[:2] - self._other[:2]) ** 2).sum(axis=0)))
+        return np.sqrt(_squared_gap(self._one, self._other))
 
     @cached_property
     def _chord_squared(self) -> Floats:
         # Dividing by the slant distance makes bearings alike under the AP, where they mean little.
         a, b = (end[:2] / np.maximum(end[2], np.hypot(*end[:2])) for end in (self._one, self._other))
-        return np.asarray(((a - b) ** 2).sum(axis=0))
+        return _squared_gap(a, b)
 
     @cached_property
     def _folds_squared(self) -> Floats:
@@ -93,6 +93,10 @@ def along(ends: Floats, degrees: Floats | float) -> Floats:
 
 def ramp(ahead_m: Floats, inner_m: Floats | float, outer_m: Floats | float) -> Floats:
     return np.clip((ahead_m - inner_m) / (outer_m - inner_m), 0, 1)
+
+
+def _squared_gap(a: Floats, b: Floats) -> Floats:
+    return np.asarray((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2)
 
 
 def _behind(ends: Floats, sizes: list[str]) -> Floats:

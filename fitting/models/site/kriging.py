@@ -26,7 +26,7 @@ class Basis:
 
 
 class Conditioned:
-    """Locations with their covariance. Each silent one is replaced by the measurement that would say the same.
+    """Locations with their covariance. A silent one gives way to the measurement that would say the same.
 
     That is expectation propagation: `value_db` and `noise` are a heard location's own, and a stand-in's.
     """

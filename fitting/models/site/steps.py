@@ -1,5 +1,7 @@
 """Where a heavy wall might stand: between any two locations, along any of some directions."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,19 +25,19 @@ class Steps:
     prior: Floats
 
     @classmethod
-    def among(cls, where: Floats, directions: dict[float, float]) -> "Steps":
+    def among(cls, where: Floats, directions: dict[float, float]) -> Steps:
         """`directions` gives the chance of each. Within one, a wall is as likely anywhere."""
-        rows = []
-        for degrees, chance in directions.items():
-            ahead_m = np.nan_to_num(along(where.T, degrees))
-            if len(ahead_m) > _MOST_GAPS:
-                ahead_m = np.sort(ahead_m)[np.linspace(0, len(ahead_m) - 1, _MOST_GAPS).astype(int)]
-            cuts = np.unique(np.append(ahead_m, 0).round(2))
-            low, high = cuts[:-1], cuts[1:]
-            inner, outer = np.where(low >= 0, low, high), np.where(low >= 0, high, low)
-            share = chance * (high - low) / max(np.ptp(cuts), 0.01)
-            rows.append([np.full(len(low), degrees), inner, outer, share * (1 - _CHANCE_OF_NONE)])
-        table = np.hstack([[[0], [1e8], [2e8], [_CHANCE_OF_NONE]], *rows])
+        degrees, chance = np.array(list(directions.items())).T[:, :, None]
+        ahead_m = np.sort(np.nan_to_num(along(where.T, degrees)), axis=1)
+        ahead_m = ahead_m[:, np.linspace(0, len(where) - 1, min(len(where), _MOST_GAPS)).round().astype(int)]
+        cuts = np.sort(np.hstack([ahead_m, np.zeros_like(degrees)]).round(2), axis=1)
+        low, high = cuts[:, :-1], cuts[:, 1:]
+        share = chance * (high - low) / np.maximum(np.ptp(cuts, axis=1, keepdims=True), 0.01)
+        columns = np.broadcast_arrays(
+            degrees, np.where(low >= 0, low, high), np.where(low >= 0, high, low), share
+        )
+        none = 0, 1e8, 2e8, _CHANCE_OF_NONE / (1 - _CHANCE_OF_NONE)
+        table = np.column_stack([none, np.array(columns)[:, high > low]])
         return cls(table[0], table[1], table[2], table[3] / table[3].sum())
 
     def behind(self, where: Floats) -> Floats:

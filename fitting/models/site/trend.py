@@ -1,4 +1,4 @@
-"""Loss from distance, floors and walls: several shapes of curve, averaged by how well each explains the data."""
+"""Loss from distance, floors and walls: several shapes of curve, averaged by how well each fits."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ from collector.sources import load
 from collector.sources.frames import frame_tables
 from collector.tables import read_locations, read_points
 from drivers.errors import CaptureFileError
-from fitting.variance import variance
+from fitting import variance
 from tests.collector.sources.files import export, paper_row
 from tests.drivers.frames.building import AP, LAPTOP
 
