@@ -31,6 +31,7 @@ class PowerLease:
     _step: Step
     _fetch_notes: Callable[[], Answer]
     _host: str
+    _earlier_notes: int
     _began: float = field(default_factory=now)
 
     def held(self) -> bool:
@@ -39,7 +40,8 @@ class PowerLease:
     def read_back(self) -> ReadBack:
         answer = self._fetch_notes()
         self.link_up = answer.holds(self._step.serial)
-        return on_air_throughout(answer, self._step.serial, now() - self._began, self._host)
+        began_ago_s = now() - self._began
+        return on_air_throughout(answer, self._step.serial, began_ago_s, self._host, self._earlier_notes)
 
 
 @contextmanager
@@ -264,11 +266,12 @@ class OpenWrt:
             answer = tenancy.send("power", *arguments, timeout_s=answer_s, needed_s=needed_s)
             tenancy.need(min(hold_s, _LONGEST_UNRENEWED_RUN_S))
         assert tenancy.step
-        if answer:
-            self._verify(answer, tenancy.step, setting)
-        return PowerLease(radio.bssid, answer is not None, tenancy.step, self._renew, self._shell.name)
+        notes = len(self._verified(answer, tenancy.step, setting).notes) if answer else 0
+        return PowerLease(radio.bssid, answer is not None, tenancy.step, self._renew, self._shell.name, notes)
 
-    def _verify(self, answer: Answer, step: Step, setting: Setting) -> None:
+    def _verified(self, answer: Answer, step: Step, setting: Setting) -> Answer:
+        """The answer that shows the setting on air."""
+
         def reading(answer: Answer) -> ReadBack:
             return on_air_throughout(answer, step.serial, 0, self._shell.name)
 
@@ -276,7 +279,7 @@ class OpenWrt:
             seen = reading(answer)
             if not seen.matches(setting):  # some drivers report a new power a moment late
                 time.sleep(self._patience.pause_s)
-                seen = reading(self._renew())
+                seen = reading(answer := self._renew())
             if not _is_tuned(seen, setting):
                 raise EquipmentError(f"The AP has gone to {seen} by itself. Is someone else using it?")
         except EquipmentError:
@@ -286,6 +289,7 @@ class OpenWrt:
             known = self._rules.power_obstacle(setting) if self._rules else None
             unknown = f"The AP gives {seen.tx_power_dbm:g} dBm when asked for {setting.tx_power_dbm}."
             raise SettingRefused(known or f"{unknown} Set ap.country, or change tx_power_dbm.", seen)
+        return answer
 
 
 def _is_tuned(on_air: ReadBack | None, setting: Setting) -> bool:

@@ -8,21 +8,22 @@ from drivers.protocols import ReadBack
 _TICK_S = 0.02  # two readings of /proc/uptime
 
 
-def on_air_throughout(answer: Answer, step: int, began_ago_s: float, host: str) -> ReadBack:
+def on_air_throughout(answer: Answer, step: int, began_ago_s: float, host: str, earlier: int = 0) -> ReadBack:
     """What was on air from `began_ago_s` before the answer arrived until the AP ended the step, or now.
 
-    The answer's time in transit makes every note look younger, so an error is on the side of doubt.
+    `earlier` counts the notes that had reached us when the run began. If none had, their ages must tell: the
+    answer's time in transit makes every note look younger, so an error is on the side of doubt.
     """
     if answer.step != step:
         cause = "rebooted" if answer.step is None and answer.verdict == "lapsed" else "lost the command"
         raise EquipmentError(f"{host} has no record of the setting: it {cause}.")
     readings: list[ReadBack | None] = []
-    for note in answer.notes:
+    for index, note in enumerate(answer.notes):
         if note.reading is None:
             if note.age_s > began_ago_s:
                 raise EquipmentError(f"{host} had put its power back before the run began.")
             break
-        if note.age_s + _TICK_S >= began_ago_s:
+        if (index < earlier) if earlier else (note.age_s + _TICK_S >= began_ago_s):
             readings = []  # this one was in force when the run began, whatever came before
         elif not readings:
             raise EquipmentError(f"{host} was so slow that the run began before the setting was on air.")

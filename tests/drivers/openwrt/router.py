@@ -41,6 +41,7 @@ class Router:
         self.cabled = False
         self.bssid = BSSID
         self.lose_answer_to = self.lose_command = None
+        self.transit_s = 0
         self.sent = []
         for folder in ("bin", "lib", "air", "etc/config"):
             (root / folder).mkdir(parents=True)
@@ -107,6 +108,7 @@ class Router:
         self.sent.append((argv, stdin))
         if (self.heard or self.cabled) and verb != self.lose_command:
             done = self._shell.run(argv, stdin=stdin, timeout_s=60)
+            time.sleep(self.transit_s)
             if (self.heard or self.cabled) and verb != self.lose_answer_to:
                 return done
         raise Unreachable(f"{self.name}: no answer.")

@@ -192,6 +192,13 @@ def test_someone_elses_change_during_a_run_spoils_it(router, claim):
         assert run(ap, 36, 80, 10) == ReadBack(36, 80, 10)
 
 
+def test_an_answer_that_is_slow_on_its_way_spoils_nothing(router, claim):
+    with claim() as ap, ap.applied(Setting(36, 80, 10), 5) as lease:
+        router.transit_s = 0.3
+        assert lease.read_back() == ReadBack(36, 80, 10)
+        router.transit_s = 0
+
+
 def test_a_reboot_spoils_only_the_run_in_progress(router, claim):
     with claim() as ap:
         with ap.applied(Setting(36, 20, 10), 5) as lease:
