@@ -116,7 +116,7 @@ def _located(candidates: pd.DataFrame | None, observations: Observations) -> pd.
     table["walls"] = table["walls"].fillna(by_type.sum(axis=1, min_count=1))
     if observations.floor_plan is not None:
         table = observations.floor_plan.locate(table)
-    table["distance_m"] = table["distance_m"].fillna(np.hypot(table["x_m"], table["y_m"]))
+    table["distance_m"] = table["distance_m"].fillna((table["x_m"] ** 2 + table["y_m"] ** 2) ** 0.5)
     return table[table["distance_m"] > 0]
 
 

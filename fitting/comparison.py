@@ -66,7 +66,8 @@ def inputs_key(inputs: Iterable[Input]) -> str:
 
 def allowed(model: Model, points: Points) -> Mask:
     """The points that give what the model needs."""
-    return np.all([np.ones(len(points), bool), *(points.gives(needed) for needed in model.needs)], axis=0)
+    given = [np.ones(len(points), bool), *(points.gives(needed) for needed in model.needs)]
+    return np.asarray(np.all(given, axis=0))
 
 
 def usable(model: Model, training: Training) -> Training:

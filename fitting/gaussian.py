@@ -17,9 +17,10 @@ def log_tail(z: Floats) -> Floats:
     near = np.minimum(z, _FAR).ravel() / math.sqrt(2)
     exact = np.log(np.fromiter(map(math.erfc, near.tolist()), float, near.size) / 2).reshape(np.shape(z))
     if not (z > _FAR).any():
-        return exact
+        return np.asarray(exact)
     far = np.maximum(z, _FAR)
-    return np.where(z > _FAR, log_density(far) - np.log(far) + np.log1p(3 / far**4 - 1 / far**2), exact)
+    series = log_density(far) - np.log(far) + np.log1p(3 / far**4 - 1 / far**2)
+    return np.asarray(np.where(z > _FAR, series, exact))
 
 
 def log_density(z: Floats) -> Floats:

@@ -67,7 +67,7 @@ def completed(
     if plan is not None and (table["x_m"].notna() & table["y_m"].notna()).any():
         table = plan.locate(table)
     elif plan is None:
-        table["distance_m"] = table["distance_m"].fillna(np.hypot(table["x_m"], table["y_m"]))
+        table["distance_m"] = table["distance_m"].fillna((table["x_m"] ** 2 + table["y_m"] ** 2) ** 0.5)
     by_type = table.filter(like=WALL_TYPE_PREFIX)
     table["walls"] = table["walls"].fillna(by_type.sum(axis=1, min_count=1))
 

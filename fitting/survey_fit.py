@@ -81,7 +81,7 @@ def _with_intervals(
     fullest = next((name for name in _STEPS_OF_TMB if name in fits), None)
     wanted = {fullest, "site", "log-normal", *({*in_use} - {*_STEPS_OF_TMB})}
     intervals = {}
-    for name in wanted & fits.keys():
+    for name in (name for name in fits if name in wanted):
         model = model_named(name)
         if model.estimator:
             intervals[name] = parameter_intervals(model, usable(model, training), fits[name].estimate)

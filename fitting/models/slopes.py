@@ -56,11 +56,12 @@ def _dual_slope_db(estimate: Estimate, points: Points) -> Floats:
 
 
 def _segments_db(distance_m: Floats) -> Floats:
-    return np.select(
+    loss_db: Floats = np.select(
         [distance_m <= 10, distance_m <= 20, distance_m <= 40],
         [20 * np.log10(distance_m), 20 + 30 * np.log10(distance_m / 10), 29 + 60 * np.log10(distance_m / 20)],
         47 + 120 * np.log10(distance_m / 40),
     )
+    return loss_db
 
 
 def _fit_partitioned(training: Training) -> Estimate:

@@ -10,7 +10,7 @@ _TGAX_SHADOWING = {"sigma_db": 5.0}
 
 def _tgax_db(estimate: Estimate, points: Points) -> Floats:
     breakpoint_m = estimate.parameters["breakpoint_m"]
-    return (
+    return np.asarray(
         40.05
         + 20 * np.log10(points.frequency_mhz / 2400)
         + 20 * np.log10(np.minimum(points.distance_m, breakpoint_m))
@@ -35,7 +35,7 @@ def _itu_db(_: Estimate, points: Points) -> Floats:
 def _tgn(letter: str, breakpoint_m: float, far_sigma_db: float) -> Model:
     def loss_db(_: Estimate, points: Points) -> Floats:
         near_db = free_space_db(np.minimum(points.distance_m, breakpoint_m), points.frequency_mhz)
-        return near_db + 35 * np.log10(np.maximum(points.distance_m / breakpoint_m, 1))
+        return np.asarray(near_db + 35 * np.log10(np.maximum(points.distance_m / breakpoint_m, 1)))
 
     return Model(
         f"tgn-{letter}",

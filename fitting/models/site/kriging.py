@@ -42,7 +42,8 @@ class Conditioned:
 
     def inverse(self, covariance: Floats) -> Floats:
         """Of the whole: this covariance of the residuals, the trend's and the noise."""
-        return np.linalg.inv(covariance + self.features @ self.features.T + np.diag(self.noise))
+        whole = covariance + self.features @ self.features.T + np.diag(self.noise)
+        return np.asarray(np.linalg.inv(whole), float)
 
     def settle(self, covariance: Floats) -> None:
         """Finds the stand-ins under this covariance of the residuals."""

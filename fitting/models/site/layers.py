@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,7 +58,8 @@ class Site:
         given = points.gives(Input.WALLS).astype(int) + points.gives(Input.WALL_TYPES)
         detail = np.minimum(given, len(self.trends) - 1)
         placed = points.gives(Input.COORDINATES) & bool(self.fields)
-        for layers, kind in ((self.trends, ~placed), (self.fields, placed)):
+        kinds: list[tuple[Sequence[Trend | Field], Mask]] = [(self.trends, ~placed), (self.fields, placed)]
+        for layers, kind in kinds:
             for index, layer in enumerate(layers):
                 if (rows := kind & (detail == index)).any():
                     yield layer, rows, points if rows.all() else points.take(rows)

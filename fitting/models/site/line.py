@@ -41,7 +41,8 @@ def line_parameters(levels: Levels, draws: Floats | float = 1.0) -> dict[str, Fl
 
 def undetermined(levels: Levels) -> dict[str, str]:
     """The parameters of which the survey says nothing, each with the reason."""
-    places, reasons = levels.places, {}
+    places = levels.places
+    reasons: dict[str, str] = {}
     if np.ptp(places.distance_m) < 1e-9:
         reasons |= dict.fromkeys(("l0_db", "gamma"), "every location is at one distance")
     counts = {f"k_{name}_db": count for name, count in places.walls_by_type.items()}

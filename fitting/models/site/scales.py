@@ -77,7 +77,7 @@ def kernel_variances(known: Sequence[tuple[Floats, Conditioned]]) -> tuple[dict[
     shared = {_KERNELS[index]: float(mean[index] * restored) for index in kept}
     # A step's size goes with its chance. Its mean variance would leave even a doubtful one free to fit noise.
     chance = np.minimum(np.bincount(stepped.ravel(), np.repeat(weight, len(_STEPS))), 1)
-    for index in np.flatnonzero(chance[1:] > _UNLIKELY) + 1:
+    for index in (np.flatnonzero(chance[1:] > _UNLIKELY) + 1).tolist():
         shared[steps.name(index)] = float(chance[index] * STEP_DB) ** 2
     return shared, float(mean[-1])
 

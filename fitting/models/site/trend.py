@@ -85,7 +85,7 @@ class Trend:
 
     def _radial_db(self, distance_m: Floats) -> tuple[Floats, int]:
         """The curve, made to rise with distance, and the number of columns that it takes."""
-        grid_m = np.exp(np.linspace(*np.log(self.range_m), 64))
+        grid_m = np.exp(np.linspace(np.log(self.range_m[0]), np.log(self.range_m[1]), 64))
         radial = self.terms.radial(grid_m)
         curve_db = radial @ self.coefficients[: radial.shape[1]]
         curve_db = (np.maximum.accumulate(curve_db) + np.minimum.accumulate(curve_db[::-1])[::-1]) / 2
@@ -112,8 +112,10 @@ class Trend:
             Terms(terms["detail"], terms["middle_m"], terms["walls_per_m"], tuple(terms["materials"])),
             np.array(document["coefficients"], float),
             np.array(document["covariance"], float),
-            *(float(document[name]) for name in ("sigma_db", "growth", "widening")),
-            range_m=(nearest_m, farthest_m),
+            float(document["sigma_db"]),
+            float(document["growth"]),
+            float(document["widening"]),
+            (nearest_m, farthest_m),
         )
 
 
