@@ -46,6 +46,15 @@ class ModelFit:
         return self.estimate.parameters
 
     @property
+    def undetermined(self) -> Mapping[str, str]:
+        """The parameters that the data cannot determine, each with the reason."""
+        return self.estimate.undetermined
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.estimate.notes
+
+    @property
     def errors_db(self) -> tuple[float | None, ...]:
         """In the order in which rankings show them."""
         in_sample = (self.rmse_db, self.mean_error_db, self.max_error_db)

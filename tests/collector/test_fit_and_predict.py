@@ -125,3 +125,14 @@ def test_rates_without_distances_still_give_the_table(cli, tmp_path):
     assert "only rates" in cli("predict", "--fit", saved, "--distance", 5).err
     assert cli("report", path, "-o", tmp_path / "page.html").code == 0
     assert "mcs-table-40mhz" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_a_fit_of_format_1_still_opens_whole_and_answers_as_its_release_did():
+    stored, fitted = json.loads(FORMAT_1.read_text()), read_fit(FORMAT_1)
+    again = json.loads(json.dumps(fitted.to_json()))
+    assert {key: again[key] for key in stored} == stored
+    answers = json.loads(FORMAT_1.with_name("fit-format-1-answers.json").read_text())
+    assert answers.keys() == stored["models"].keys()
+    for model, expected in answers.items():
+        point = predict(fit=fitted, model=model, x_m=13, y_m=4)
+        assert [point.rssi_dbm, point.mcs, point.nss] == pytest.approx(expected, abs=0.001), model
