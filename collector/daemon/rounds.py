@@ -87,7 +87,7 @@ class Rounds:
                     break
                 number, backoff_s = number + 1, FIRST_BACKOFF_S
                 wait_s = max(began + interval_s - time.monotonic(), 0)
-                self.notifier.status(f"{done} The next starts {duration(wait_s)} after it.")
+                self.notifier.status(f"{done} Waiting {duration(wait_s)} for the next.")
                 self._wait(wait_s)
             elif most:
                 break

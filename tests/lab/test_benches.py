@@ -75,5 +75,5 @@ def test_check_gives_a_cure_for_each_thing_that_is_wrong(bench):
     bench.run("iperf3-server start")
     said = [f"{each['detail']} {each['cure']}" for each in checks(job, "failed").values()]
     assert any("23 dBm" in text and "tx_power_dbm" in text for text in said)
-    assert any("iperf3 -s" in text for text in said)
+    assert any("iperf3 --server" in text for text in said)
     assert bench.changes() == ""

@@ -62,7 +62,7 @@ def test_the_timer_runs_a_real_round_without_root(bench, install):
 
 
 def test_the_daemon_outlives_an_ap_reboot_and_the_ap_is_restored_after_sigkill(bench, install):
-    login = {"password_credential": "ssh-password"}
+    login = {"password_credential": "ssh-password", "lease_s": None}  # a lost AP is awaited for a lease
     install("attic", "password", "password", login, traffic={"duration_s": 5}, daemon={"interval_s": 15})
     service = "tmb-survey@attic.service"
     bench.run(f"systemctl start {service}")  # which waits for READY=1
@@ -83,6 +83,7 @@ def test_the_daemon_outlives_an_ap_reboot_and_the_ap_is_restored_after_sigkill(b
     bench.run(f"wait-ap 20 10; wait-traffic; kill -KILL {pid}")
     wait_for_journal(bench, service, "Failed with result 'signal'")
     assert show(bench, service, "SubState") == "auto-restart"
+    assert "channel and width back" in bench.run(f"journalctl --unit={service}")  # before the lease could
     assert bench.changes() == ""
     assert all(run.rssi == {-40} for run in runs(bench.survey(f"{STATE}/attic")))
     assert AP_PASSWORD not in bench.run("journalctl")
