@@ -52,7 +52,9 @@ def command(
         **{"bandwidth_mhz": bandwidth, "tx_power_dbm": tx_power, "frequency_mhz": frequency, "gain_db": gain},
         **{f"walls_{material}": count for material, count in model_options.wall_counts(wall).items()},
     }
-    table = read_points(points, options.column_map(column)) if points else pd.DataFrame(index=[1])
+    table = pd.DataFrame(index=[1])
+    if points:
+        table = read_points(points, options.column_map(column), warn=terminal.warn)
     for name, value in given.items():
         if value is not None:
             table[name] = table[name].fillna(value) if name in table else value

@@ -64,6 +64,12 @@ def test_points_are_answered_in_order_and_options_fill_their_gaps(cli, tmp_path)
     assert "heard" in cli("predict", "--points", path).out
 
 
+def test_a_guess_at_the_points_code_page_is_told_plainly(cli, tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("location,distance_m\n会议室,10\n", encoding="gbk")
+    assert cli("predict", "--points", path).err.startswith(f"warning: {path}")
+
+
 def test_predict_warns_apart_from_its_answer(cli):
     finished = cli("predict", "--distance", 40)
     assert "117.94 dB" in finished.out
