@@ -196,6 +196,8 @@ def _marks(axes: Axes, floor: _Floor, scale: Normalize | None, colours: str) -> 
     key = axes.plot(heard["x_m"], heard["y_m"], "o", mfc="white", ms=size, label="measured", **edge)  # type: ignore[arg-type]
     if scale:
         x, y, rssi_dbm = (heard[name] for name in ("x_m", "y_m", "rssi_dbm"))
+        if size > 4:  # a rim against dark colours, where the dots are too few for it to hide the map
+            axes.plot(x, y, "o", c="white", ms=size + 2, mew=0, zorder=2.5)
         axes.scatter(x, y, size**2, rssi_dbm, cmap=colours, norm=scale, ec=style.INK, lw=size / 9, zorder=4)
     edge["mec"] = "white"
     if len(silent):

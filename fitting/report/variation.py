@@ -89,6 +89,7 @@ def _channels(variances: Sequence[LocationVariance]) -> Chart | None:
         gaps = {name: list(dbm - dbm.mean()) for name, dbm in means.items()}
         return _gaps(gaps, "channel", "RSSI of a channel less the mean of all (dB)")
     table = pd.DataFrame(means).sort_index()
+    table = table[table.mean().sort_values(ascending=False).index]  # so that the legend reads as the lines do
     figure, axes = style.new_axes("Channel", "Mean RSSI (dBm)")
     for name, colour, marker in zip(table, style.COLOURS, style.MARKERS, strict=False):
         axes.plot(table[name].to_numpy(), color=colour, marker=marker, label=f"at {style.shown(name, 14)}")
