@@ -48,9 +48,9 @@ def _print_model(fit: Fit, name: str, title: str) -> None:
         ends = [parameter(key, end) for end in model.intervals.get(key, ())]
         interval = f"  (90 %: {' to '.join(ends)})" if ends else ""
         terminal.say(f"  {key:<22}{parameter(key, value):>8}{interval}")
-    for key, why in model.estimate.undetermined.items():
+    for key, why in model.undetermined.items():
         terminal.say(f"  {key:<22}not determined: {why}")
-    for note in model.estimate.notes:
+    for note in model.notes:
         if note not in fit.warnings:
             terminal.say(f"  {note}")
 

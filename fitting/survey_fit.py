@@ -104,7 +104,7 @@ def _remarks(training: Training, fits: Mapping[str, ModelFit]) -> list[str]:
         )
     if "log-distance" in fits:
         gamma = fits["log-distance"].parameters["gamma"]
-        warnings += fits["log-distance"].estimate.notes
+        warnings += fits["log-distance"].notes
         if not 0.5 <= gamma <= 6:
             warnings.append(f"Gamma is {gamma:.2f} with no wall in the way. Check the distances and walls.")
         if (training.places.floors > 0).any():

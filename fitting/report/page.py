@@ -101,7 +101,7 @@ def _quality(subject: Subject) -> dict[str, Any]:
     stored = expecting[["packets", "frames_expected"]].min(axis=1).sum()
     versions = [(name.replace("_", " "), "; ".join(values)) for name, values in equipment.items() if values]
     fit = subject.fit
-    told = (fit.models[name].estimate.notes for name in fit.models if name in (fit.best, "site"))
+    told = (fit.models[name].notes for name in fit.models if name in (fit.best, "site"))
     return {
         "notes": [note for notes in told for note in notes if note not in fit.warnings],
         "stored_share": stored / expecting["frames_expected"].sum() if len(expecting) else None,
