@@ -33,7 +33,7 @@ from collector.sources import load
 mark("import the readers")
 observations = load(sys.argv[1], locations=sys.argv[2], frequency_mhz=5000)
 mark("read the files")
-from fitting.survey_fit import fit
+from fitting.estimation.survey_fit import fit
 mark("import the models")
 fit(observations)
 mark("fit the models")

@@ -24,12 +24,12 @@ from buildings import KINDS, building
 from scipy.interpolate import RBFInterpolator
 
 from collector import load
+from fitting.data.observations import Observations
+from fitting.data.training import Training
+from fitting.estimation.result import Fit
+from fitting.estimation.survey_fit import fit
 from fitting.models.site.model import SITE
-from fitting.observations import Observations
-from fitting.prediction import predict_points
-from fitting.result import Fit
-from fitting.survey_fit import fit
-from fitting.training import Training
+from fitting.prediction.answers import predict_points
 
 SETTING = ["bandwidth_mhz", "tx_power_dbm", "frequency_mhz"]
 PLACE = ["x_m", "y_m", "distance_m"]

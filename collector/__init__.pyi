@@ -1,7 +1,7 @@
 from .errors import InputError, SystemFailure
-from .fit_files import read_fit, write_fit
-from .floor_plans import read_floor_plan
-from .frames.loading import load_frames
+from .files.fits import read_fit, write_fit
+from .files.floor_plans import read_floor_plan
 from .sources import load
+from .sources.frames.dataframe import load_frames
 
 __all__ = ["InputError", "SystemFailure", "load", "load_frames", "read_fit", "read_floor_plan", "write_fit"]

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from fitting.model import Model
 from fitting.models import catalogue
+from fitting.models.definition import Model
 
 HEADER = "| Model | Path loss, dB | Inputs | Parameters | Source |\n|---|---|---|---|---|\n"
 

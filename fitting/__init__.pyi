@@ -1,16 +1,16 @@
-from .advice import advise
-from .budget.curve import Propagation
-from .budget.link import Link, link_budget
-from .comparison import ModelFit
+from .data.observations import Observations
 from .errors import FitError
+from .estimation.comparison import ModelFit
+from .estimation.result import Fit
+from .estimation.signal_variance import variance
+from .estimation.survey_fit import fit
 from .export.simulators import export_model
-from .observations import Observations
-from .prediction import Prediction, predict, predict_points
+from .planning.advice import advise
+from .planning.budget.curve import Propagation
+from .planning.budget.link import Link, link_budget
+from .prediction.answers import Prediction, predict, predict_points
 from .report import Report
-from .result import Fit
-from .sample_size import samples_needed
-from .signal_variance import variance
-from .survey_fit import fit
+from .statistics.sample_size import samples_needed
 
 __all__ = [
     "Fit",

@@ -1,4 +1,4 @@
 """Campaign files: which runs to make, and with what equipment."""
 
-from collector.campaign.loading import Campaign as Campaign
-from collector.campaign.loading import load_campaign as load_campaign
+from collector.campaign.campaign_file import Campaign as Campaign
+from collector.campaign.campaign_file import load_campaign as load_campaign

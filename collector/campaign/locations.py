@@ -77,13 +77,14 @@ def as_table(locations: Sequence[Location]) -> pd.DataFrame:
 
 def geometry(locations: Sequence[Location], plan: FloorPlan | None) -> pd.DataFrame:
     """A table of locations, with the distances and walls that follow from the rest filled in."""
+    from fitting.floorplan.geometry import distances_m
+
     table = as_table(locations)
     wall_types = [name for name in table.columns if name.startswith(WALL_TYPE_PREFIX)]
     table["walls"] = table["walls"].fillna(table[wall_types].sum(axis=1, min_count=1))
     if plan is not None:
         return plan.locate(table)
-    table["distance_m"] = table["distance_m"].fillna((table["x_m"] ** 2 + table["y_m"] ** 2) ** 0.5)
-    return table
+    return table.assign(distance_m=distances_m(table))
 
 
 def located(locations: Sequence[Location], plan: FloorPlan | None) -> list[Location]:

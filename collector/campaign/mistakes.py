@@ -11,10 +11,10 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from collector.campaign.schema import CampaignFile, Login, Table
-from collector.tables.text import Decoded
-from drivers.protocols import Load
-from drivers.setting import centre_frequency_mhz
+from collector.campaign.schema import CampaignFile, Login, Section
+from collector.files.text import Decoded
+from drivers.equipment.protocols import Load
+from drivers.equipment.setting import centre_frequency_mhz
 
 MAX_DATAGRAMS = 1_000_000  # a run's frames are held in memory until it ends
 _SECRET = re.compile(r"^(pass(word|wd|phrase)?|pwd|pw|secret|psk|.*_pass(word)?)$", re.IGNORECASE)
@@ -45,7 +45,7 @@ def syntax_mistake(error: tomllib.TOMLDecodeError, saved: Decoded) -> str:
     return f"line {number} is not valid TOML. {cure}."
 
 
-def key_mistakes(error: ValidationError, root: type[Table] = CampaignFile) -> list[str]:
+def key_mistakes(error: ValidationError, root: type[Section] = CampaignFile) -> list[str]:
     problems = error.errors()
     # A list whose only item is wrong is also reported as empty.
     sentences = {_key(problem["loc"]): _sentence(problem, root) for problem in reversed(problems)}
@@ -59,7 +59,7 @@ def _key(place: tuple[int | str, ...]) -> str:
     return ".".join(part for part in place if isinstance(part, str) and part != "wall_types")
 
 
-def _sentence(problem: Any, root: type[Table]) -> str:
+def _sentence(problem: Any, root: type[Section]) -> str:
     key, table, wanted, name = _key(problem["loc"]), root, None, ""
     for name in (part for part in problem["loc"] if isinstance(part, str)):
         if field := table.model_fields.get(name):
@@ -77,12 +77,12 @@ def _sentence(problem: Any, root: type[Table]) -> str:
     return f"{key} is not valid. Give {wanted}.{quotes if isinstance(value, str) else ''}"
 
 
-def _table_in(annotation: Any) -> type[Table] | None:
+def _table_in(annotation: Any) -> type[Section] | None:
     options = (annotation, *get_args(annotation))
-    return next((each for each in options if isinstance(each, type) and issubclass(each, Table)), None)
+    return next((each for each in options if isinstance(each, type) and issubclass(each, Section)), None)
 
 
-def _unknown(name: str, table: type[Table]) -> str:
+def _unknown(name: str, table: type[Section]) -> str:
     if _SECRET.match(name):
         return (
             "must not be in a campaign, which gets copied and shared. Remove it; put the password in an "

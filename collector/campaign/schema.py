@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from collector.owner import home
+from collector.files.owner import home
 
 FORMAT = 1
 CENTRE = "centre"
@@ -79,13 +79,13 @@ _BEAMWIDTH = "the antenna's vertical 3 dB beamwidth in degrees, above 0 and up t
 _HOST = "a host name or an IP address alone, in quotes"
 
 
-class Table(BaseModel):
+class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", strict=True, allow_inf_nan=False, hide_input_in_errors=True
     )
 
 
-class Login(Table):
+class Login(Section):
     host: Host | None = Field(default=None, description=_HOST)
     port: Port = 22
     user: str = Field(default="root", pattern=r"^[^\s:]+$", description='a user name, such as "root"')
@@ -127,7 +127,7 @@ class Ap(Login):
     beamwidth_deg: float | None = Field(default=None, gt=0, le=180, description=_BEAMWIDTH)
 
 
-class Traffic(Table):
+class Traffic(Section):
     server: Host | None = Field(default=None, description=_HOST)
     port: Port = 5201
     start: Annotated[Literal["running", "ssh", "ap"], _AnyCase] = Field(
@@ -141,7 +141,7 @@ class Traffic(Table):
     )
 
 
-class Capture(Table):
+class Capture(Section):
     interface: Interface | None = Field(
         default=None, description='an interface that `iw dev` lists, such as "wlan0"'
     )
@@ -151,7 +151,7 @@ class Capture(Table):
     beamwidth_deg: float | None = Field(default=None, gt=0, le=180, description=_BEAMWIDTH)
 
 
-class Sweep(Table):
+class Sweep(Section):
     channels: Several[Whole] = Field(default=(36,), description="a list of channel numbers, such as [36, 44]")
     bandwidths_mhz: Several[Whole] = Field(default=(20, 40, 80), description="a list from 20, 40, 80 and 160")
     tx_power_dbm: Several[Annotated[Whole, Field(ge=0, le=36)]] = Field(
@@ -165,14 +165,14 @@ class Sweep(Table):
     retries: Whole = Field(default=2, ge=0, le=10, description="a whole number from 0 to 10")
 
 
-class Daemon(Table):
+class Daemon(Section):
     location: Label | None = Field(default=None, description="the name of one of the locations")
     interval_s: float = Field(default=900.0, ge=0, le=31 * 86400, description="seconds, up to a month")
     raw_limit_mb: float = Field(default=1000.0, ge=0, description="megabytes, 0 or more")
     min_free_mb: float = Field(default=200.0, ge=0, description="megabytes, 0 or more")
 
 
-class Simulation(Table):
+class Simulation(Section):
     seed: Whole = Field(default=1, ge=0, description="a whole number, 0 or more")
 
 
@@ -180,7 +180,7 @@ Count = Annotated[Whole, Field(ge=0, le=1000)]
 _COUNT = "a whole number, 0 or more"
 
 
-class Location(Table):
+class Location(Section):
     location: Label = Field(description='a name of up to 100 characters, such as "kitchen"')
     distance_m: float | None = Field(
         default=None,
@@ -210,7 +210,7 @@ class Location(Table):
         return self.model_dump(exclude_none=True, exclude={"wall_types"}) | self.wall_types
 
 
-class CampaignFile(Table):
+class CampaignFile(Section):
     format: Literal[1] = Field(default=1, description="1, or leave it out")
     survey: File | None = Field(default=None, description="the path of a folder, in quotes")
     floor_plan: File | None = Field(default=None, description="the path of a floor plan, in quotes")

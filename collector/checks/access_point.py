@@ -6,10 +6,10 @@ from itertools import groupby
 
 from collector.checks.findings import Finding, failed, from_message, ok, together, warning
 from collector.checks.regulatory_db import Rule, fetch_rules, rule_for
+from drivers.equipment.protocols import Shell
+from drivers.equipment.setting import Setting, needs_radar_check
 from drivers.openwrt.inspection import Facts
 from drivers.openwrt.iw import Channel
-from drivers.protocols import Shell
-from drivers.setting import Setting, needs_radar_check
 
 _CHANNELS = (*range(36, 65, 4), *range(100, 145, 4), *range(149, 178, 4))
 

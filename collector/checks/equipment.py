@@ -3,20 +3,20 @@
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
-from collector.bench import open_shell, server_host
 from collector.campaign import Campaign
 from collector.campaign.schema import Login
 from collector.checks import access_point, laptop, traffic
 from collector.checks.findings import Checklist, ok
 from collector.checks.network_manager import check_network_manager
-from drivers.iperf3.client import Iperf3, Patience, find_client
+from collector.measuring.bench import open_shell, server_host
+from drivers.equipment.protocols import Ask, Shell, TrafficReport
+from drivers.iperf3.client import Iperf3, TrafficTimeouts, find_client
 from drivers.iperf3.server import RemoteServer, serving
 from drivers.monitor import adapters, changes, system
-from drivers.monitor.interfaces import Link
+from drivers.monitor.interfaces import Association
 from drivers.monitor.laptop import Laptop, monitoring
 from drivers.monitor.netlink import Netlink
 from drivers.openwrt.inspection import inspect
-from drivers.protocols import Ask, Shell, TrafficReport
 from drivers.shell.local import LocalShell
 
 _DRIVER = "Look in `dmesg` for a fault of the Wi-Fi driver."
@@ -34,7 +34,7 @@ class EquipmentChecks:
         self._adapter = campaign.capture.second_adapter
         self._interface_found = False
         self._in_use = False
-        self._link: Link | None = None
+        self._link: Association | None = None
         self._ap_shell: Shell | None = None
         self._ap_bssid: str | None = None
         self._laptop: Laptop | None = None
@@ -153,7 +153,7 @@ class EquipmentChecks:
         campaign = self._campaign
         rate_mbps = max(campaign.load.rate_mbps, _LEAST_DATAGRAMS * campaign.load.datagram_bytes * 8 / 1e6)
         load = replace(campaign.load, duration_s=1, rate_mbps=rate_mbps)
-        source = Iperf3(server_host(campaign), campaign.traffic.port, patience=Patience(retry_s=2))
+        source = Iperf3(server_host(campaign), campaign.traffic.port, patience=TrafficTimeouts(retry_s=2))
         if self._laptop and self._link and (setting := laptop.on_air(self._link)):
             with self._checks.trying("capture", _DRIVER):
                 return traffic.send_and_listen(source, load, self._laptop, setting, self._link.bssid)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from collector.checks.findings import Finding, failed, ok, together
-from drivers.monitor.interfaces import Abilities, Link
+from drivers.equipment.setting import Setting
+from drivers.monitor.interfaces import Abilities, Association
 from drivers.monitor.privileges import CURE, missing_capabilities
-from drivers.setting import Setting
 from fitting.wording import listed
 
 
@@ -46,7 +46,7 @@ def _out_of_reach(name: str, can: Abilities, settings: Sequence[Setting]) -> lis
     return problems
 
 
-def check_link(interface: str, link: Link | None, ap_bssid: str | None) -> Finding:
+def check_link(interface: str, link: Association | None, ap_bssid: str | None) -> Finding:
     if link is None:
         return failed(
             f"{interface} is not connected.",
@@ -68,7 +68,7 @@ def check_link(interface: str, link: Link | None, ap_bssid: str | None) -> Findi
     return ok(f"{joined}{signal}.")
 
 
-def on_air(link: Link) -> Setting | None:
+def on_air(link: Association) -> Setting | None:
     """The channel and width to listen on. The laptop cannot know the power, and listening needs none."""
     if not link.frequency_mhz or not 5000 < link.frequency_mhz < 5900:
         return None

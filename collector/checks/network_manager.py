@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from collector.checks.findings import Finding, Status, failed, ok, skipped, together
+from drivers.equipment.protocols import Shell
 from drivers.errors import EquipmentError
-from drivers.protocols import Shell
 
 _NOT_RUNNING, _NOT_INSTALLED = 8, 127
 _BSSID, _CHANNEL, _AUTOCONNECT = "802-11-wireless.bssid", "802-11-wireless.channel", "connection.autoconnect"

@@ -6,8 +6,8 @@ The layout is that of the `fwdb_` structures in the kernel's net/wireless/reg.c.
 import struct
 from dataclasses import dataclass
 
-from drivers.protocols import Shell
-from drivers.setting import channel_frequency_mhz
+from drivers.equipment.protocols import Shell
+from drivers.equipment.setting import channel_frequency_mhz
 
 _PATH = "/lib/firmware/regulatory.db"
 _HEADER = b"RGDB\0\0\0\x14"

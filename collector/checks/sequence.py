@@ -5,14 +5,14 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from collector.bench import open_bench
 from collector.campaign import Campaign
 from collector.checks.disk import check_disk
 from collector.checks.findings import Checklist, ok
 from collector.checks.traffic import check_capture, check_traffic, send_and_listen
 from collector.errors import SystemFailure
-from collector.stopping import Stopper
-from drivers.protocols import Ask, Place
+from collector.measuring.bench import open_bench
+from collector.measuring.stopping import Stopper
+from drivers.equipment.protocols import Ask, Position
 from fitting.wording import counted
 
 
@@ -40,7 +40,7 @@ def check_bench(
 def _check_simulated(campaign: Campaign, checklist: Checklist) -> None:
     setting, load = max(campaign.settings), replace(campaign.load, duration_s=1)
     with open_bench(campaign) as bench:
-        bench.move_to(Place("check", distance_m=3, walls=0))
+        bench.move_to(Position("check", distance_m=3, walls=0))
         with bench.access_point.applied(setting, load.duration_s) as lease:
             report, heard = send_and_listen(bench.traffic, load, bench.frames, setting, lease.bssid)
     checklist.add("traffic", check_traffic(report))

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from collector.checks.findings import Finding, failed, from_message, ok, together, warning
+from drivers.equipment.protocols import FrameSource, Load, TrafficReport, TrafficSource
+from drivers.equipment.setting import Setting
 from drivers.frames import Frames, count_datagrams, decode_raw, join_frames, select_test_frames
-from drivers.protocols import FrameSource, Load, TrafficReport, TrafficSource
-from drivers.setting import Setting
 
 _POLL_S = 0.1
 _ENOUGH = 0.8

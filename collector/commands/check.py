@@ -10,7 +10,7 @@ from collector.checks.sequence import check_bench
 from collector.commands.campaign_options import CampaignPath, Survey
 from collector.commands.options import Json
 from collector.guide.display import displaying
-from collector.stopping import Stopped, stopping
+from collector.measuring.stopping import Stopped, stopping
 from drivers.errors import EquipmentError
 from fitting.wording import counted
 

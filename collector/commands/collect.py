@@ -9,7 +9,7 @@ from collector.campaign import load_campaign
 from collector.commands.campaign_options import CampaignPath, Survey
 from collector.commands.options import Json
 from collector.errors import InputError
-from collector.stopping import Stopped
+from collector.measuring.stopping import Stopped
 from collector.survey.progress import Progress
 from drivers.errors import EquipmentError
 from fitting.errors import FitError
@@ -59,10 +59,10 @@ def command(
 
 
 def _conclude(folder: Path, progress: Progress, as_json: bool) -> None:
-    from collector.summary import print_fit
     from collector.survey.observations import read_observations
     from collector.survey.results import save_fit
     from collector.survey.status import advice_for
+    from collector.terminal.fit_summary import print_fit
 
     observations = read_observations(folder)
     try:

@@ -8,7 +8,7 @@ from collector.commands.campaign_options import CampaignPath, Survey
 from collector.daemon.journal import logging_to_stderr
 from collector.daemon.serving import serve
 from collector.errors import InputError, SystemFailure
-from collector.stopping import Stopped
+from collector.measuring.stopping import Stopped
 from drivers.errors import EquipmentError
 
 log = logging.getLogger(__name__)

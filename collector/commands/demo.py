@@ -6,14 +6,14 @@ import typer
 
 from collector import terminal
 from collector.campaign import load_campaign
+from collector.campaign.examples import example
 from collector.commands.options import Json
-from collector.examples import example
 from collector.guide.collecting import collect
-from collector.stopping import Stopped
-from collector.summary import print_fit
+from collector.measuring.stopping import Stopped
 from collector.survey import layout
 from collector.survey.observations import read_observations
 from collector.survey.results import save_fit, save_report
+from collector.terminal.fit_summary import print_fit
 
 
 def command(

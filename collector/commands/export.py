@@ -8,15 +8,15 @@ from collector import terminal
 from collector.commands import model_options, options
 from collector.commands.model_options import option
 from collector.errors import InputError
-from collector.files import refuse_overwriting, write_text
-from collector.fit_files import read_fit
-from collector.floor_plans import read_floor_plan
+from collector.files.atomic import refuse_overwriting, write_text
+from collector.files.fits import read_fit
+from collector.files.floor_plans import read_floor_plan
 from collector.tables import write_csv
-from fitting.budget.curve import Propagation
+from fitting.estimation.result import Fit
 from fitting.export.rates import counted_probabilities, smoothed_probabilities
 from fitting.export.simulators import export_model
 from fitting.export.targets import TARGETS
-from fitting.result import Fit
+from fitting.planning.budget.curve import Propagation
 
 _RATES = "mcs"
 _CHOICES = f"{', '.join(TARGETS)} or {_RATES}"

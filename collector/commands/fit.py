@@ -6,8 +6,8 @@ import typer
 from collector import terminal
 from collector.commands import options
 from collector.commands.fit_options import FitRequest, with_fit_request
-from collector.fit_files import write_fit
-from collector.summary import print_fit
+from collector.files.fits import write_fit
+from collector.terminal.fit_summary import print_fit
 
 
 @with_fit_request

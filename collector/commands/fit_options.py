@@ -10,12 +10,12 @@ import typer
 
 from collector import terminal
 from collector.commands import options
-from collector.files import refuse_overwriting
+from collector.files.atomic import refuse_overwriting
 from collector.sources import load
+from fitting.data.observations import Observations
 from fitting.errors import FitError
-from fitting.observations import Observations
-from fitting.result import Fit
-from fitting.survey_fit import fit
+from fitting.estimation.result import Fit
+from fitting.estimation.survey_fit import fit
 
 Band = Annotated[
     str | None, typer.Option("--band", metavar="GHZ", help="2.4, 5 or 6, where the data holds several bands.")

@@ -9,9 +9,9 @@ import typer
 from collector import terminal
 from collector.commands import options
 from collector.errors import InputError
-from collector.files import refuse_overwriting
-from collector.frames.reading import Datagrams, Reading, read_tables
-from collector.frames.writing import CSV, format_of, write_csv, write_file
+from collector.files.atomic import refuse_overwriting
+from collector.sources.frames.batches import Datagrams, FrameRequest, read_tables
+from collector.sources.frames.output import CSV, format_of, write_csv, write_file
 from drivers.frames import format_address, parse_address
 
 
@@ -55,10 +55,12 @@ def command(
     only = Datagrams(link["transmitter"], link["receiver"], datagram_bytes) if datagram_bytes else None
     columns = options.column_map(column)
 
-    reading = Reading(terminal.warn, columns, redecode, only, exact_time=as_csv, by_location=bool(locations))
+    reading = FrameRequest(
+        terminal.warn, columns, redecode, only, exact_time=as_csv, by_location=bool(locations)
+    )
     tables = read_tables(sources, reading)
     if link or supplied or locations:
-        from collector.frames import refining
+        from collector.sources.frames import refining
 
         tables = refining.between(tables, link, terminal.warn) if link else tables
         tables = refining.located(tables, locations, columns, terminal.warn) if locations else tables

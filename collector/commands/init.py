@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 from collector import terminal
+from collector.campaign.examples import example
 from collector.errors import InputError
-from collector.examples import example
-from collector.files import write_text
-from collector.owner import give_back
+from collector.files.atomic import write_text
+from collector.files.owner import give_back
 
 _TEMPLATES = ("archer-c7", "quick", "daemon", "paper-time", "paper-space", "paper-frequency")
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from collector.errors import InputError
-from fitting.budget.presets import PRESETS
+from fitting.planning.budget.presets import PRESETS
 
 
 def option(name: str, metavar: str, text: str) -> Any:

@@ -6,11 +6,11 @@ from collector import terminal
 from collector.commands import model_options, options
 from collector.commands.model_options import option
 from collector.errors import InputError
-from collector.fit_files import read_fit
-from collector.floor_plans import read_floor_plan
-from fitting.budget.curve import Propagation
-from fitting.budget.link import Budget, Link, McsBudget, link_budget
-from fitting.budget.radio import band_frequency_mhz, widths_mhz
+from collector.files.fits import read_fit
+from collector.files.floor_plans import read_floor_plan
+from fitting.planning.budget.curve import Propagation
+from fitting.planning.budget.link import Budget, Link, McsBudget, link_budget
+from fitting.planning.budget.radio import band_frequency_mhz, widths_mhz
 from fitting.wording import number
 
 

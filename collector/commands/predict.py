@@ -8,11 +8,11 @@ from collector import terminal
 from collector.commands import model_options, options
 from collector.commands.model_options import option
 from collector.errors import InputError
-from collector.fit_files import read_fit
-from collector.floor_plans import read_floor_plan
+from collector.files.fits import read_fit
+from collector.files.floor_plans import read_floor_plan
 from collector.tables import read_points
 from fitting.errors import FitError
-from fitting.prediction import Prediction, predict_points
+from fitting.prediction.answers import Prediction, predict_points
 from fitting.wording import counted, number
 
 _MOST_WARNINGS = 8

@@ -8,7 +8,7 @@ from collector import terminal
 from collector.commands import options
 from collector.commands.fit_options import FitRequest, with_fit_request
 from collector.errors import InputError
-from collector.files import replacing, write_text
+from collector.files.atomic import replacing, write_text
 from fitting.report import Report
 from fitting.wording import counted
 

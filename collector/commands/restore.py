@@ -2,11 +2,11 @@ import getpass
 import sys
 
 from collector import terminal
-from collector.bench import repair_bench
 from collector.campaign import load_campaign
 from collector.commands.campaign_options import CampaignPath
 from collector.commands.options import Json
 from collector.errors import InputError
+from collector.measuring.bench import repair_bench
 
 
 def command(campaign_file: CampaignPath, as_json: Json = False) -> None:

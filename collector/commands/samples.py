@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from collector import terminal
-from fitting.sample_size import power_of, samples_needed
+from fitting.statistics.sample_size import power_of, samples_needed
 
 
 def command(

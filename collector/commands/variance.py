@@ -4,7 +4,7 @@ from collector import terminal
 from collector.commands import options
 from collector.errors import InputError
 from collector.sources import load
-from fitting.signal_variance import SHADOWING_DB, LocationVariance, variance
+from fitting.estimation.signal_variance import SHADOWING_DB, LocationVariance, variance
 from fitting.wording import counted, listed, number
 
 # What each figure is, how to measure it, and what to do if it is large.

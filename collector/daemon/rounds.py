@@ -5,25 +5,25 @@ import time
 from dataclasses import dataclass
 from itertools import chain
 
-from collector import measuring
-from collector.bench import open_bench
 from collector.campaign import Campaign
 from collector.campaign.locations import located
 from collector.campaign.schema import Location
 from collector.daemon.notifying import Notifier
 from collector.daemon.refitting import Refitter
 from collector.errors import InputError
-from collector.guide.wording import duration, result
-from collector.stopping import Stopper
+from collector.measuring import run as measuring
+from collector.measuring.bench import open_bench
+from collector.measuring.stopping import Stopper
+from collector.measuring.visit import Attempt, Visits
+from collector.measuring.wording import duration, result
 from collector.survey import layout
 from collector.survey.agenda import Agenda
 from collector.survey.progress import Progress
 from collector.survey.record import RunRecord, round_of
 from collector.survey.space import prune_captures, require_room
 from collector.survey.store import SurveyStore
-from collector.visiting import Attempt, Visits
+from drivers.equipment.setting import needs_radar_check
 from drivers.errors import EquipmentError
-from drivers.setting import needs_radar_check
 from fitting.wording import listed
 
 log = logging.getLogger(__name__)
@@ -143,7 +143,7 @@ class Rounds:
         key = attempt.key
         self.notifier.status(f"Round {key.round}, run {attempt.number} of {attempt.total}: {key.setting}")
 
-    def progressing(self, progress: measuring.Progress) -> None:
+    def progressing(self, progress: measuring.RunProgress) -> None:
         self.notifier.beat()
 
     def stored(self, record: RunRecord) -> None:

@@ -7,7 +7,7 @@ from collector.campaign import Campaign
 from collector.daemon.notifying import notifying
 from collector.daemon.refitting import refitting
 from collector.daemon.rounds import Rounds, fixed_place, patience_s
-from collector.stopping import stopping
+from collector.measuring.stopping import stopping
 from collector.survey.agenda import Agenda, read_agenda
 from collector.survey.store import open_survey
 

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from collector import terminal
-from collector.bench import open_bench
 from collector.campaign import Campaign
 from collector.errors import InputError
 from collector.guide.display import displaying
 from collector.guide.route import cautions, progress_of, route
 from collector.guide.walk import Walk
-from collector.stopping import stopping
+from collector.measuring.bench import open_bench
+from collector.measuring.stopping import stopping
+from collector.measuring.visit import Visits
 from collector.survey import layout
 from collector.survey.progress import Failure, Progress
 from collector.survey.record import RunKey
 from collector.survey.space import free_mb
 from collector.survey.store import SurveyStore, open_survey
-from collector.visiting import Visits
 from fitting.wording import counted
 
 

@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from rich.control import Control
 from rich.segment import ControlType
 
-from collector import measuring, terminal
+from collector import terminal
 from collector.errors import InputError
 from collector.guide import prompts
-from collector.guide.wording import duration, result
+from collector.measuring import run as measuring
+from collector.measuring.visit import Attempt
+from collector.measuring.wording import duration, result
 from collector.survey.record import RunRecord
-from collector.visiting import Attempt
 
 _BAR = 10
 _STAGES = {"setting": "setting the AP", "confirming": "asking the AP what was on air"}
@@ -37,7 +38,7 @@ class Display(logging.Handler):
             f"{setting.tx_power_dbm:>2} dBm{f' (retry {attempt.retry})' if attempt.retry else ''}"
         )
 
-    def progressing(self, progress: measuring.Progress) -> None:
+    def progressing(self, progress: measuring.RunProgress) -> None:
         if not (self._each_run and terminal.err.is_interactive):
             return
         filled = min(max(round(_BAR * (1 - progress.left_s / self._duration_s)), 0), _BAR)

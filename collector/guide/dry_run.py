@@ -8,8 +8,8 @@ from collector import terminal
 from collector.campaign import Campaign
 from collector.campaign.locations import located
 from collector.guide.route import cautions, progress_of, route
-from collector.guide.wording import duration, whereabouts
-from collector.order import by_spot, estimate_s, sweep_order
+from collector.measuring.order import by_spot, estimate_s, sweep_order
+from collector.measuring.wording import duration, whereabouts
 from collector.survey.record import RunKey
 from fitting.wording import counted
 

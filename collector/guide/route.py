@@ -7,7 +7,7 @@ from pathlib import Path
 from collector.campaign import Campaign
 from collector.campaign.locations import as_table, located
 from collector.errors import InputError
-from collector.order import shuffled
+from collector.measuring.order import shuffled
 from collector.survey.agenda import Agenda
 from collector.survey.progress import Progress
 from collector.survey.reader import SurveyReader

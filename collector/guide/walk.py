@@ -7,12 +7,12 @@ from collector.campaign.locations import located
 from collector.campaign.schema import CENTRE, Location
 from collector.errors import InputError
 from collector.guide import prompts
-from collector.guide.wording import duration, whereabouts
-from collector.order import by_spot
+from collector.measuring.order import by_spot
+from collector.measuring.visit import Visits
+from collector.measuring.wording import duration, whereabouts
 from collector.survey.observations import read_observations
 from collector.survey.record import RunKey
 from collector.survey.status import advice_for
-from collector.visiting import Visits
 from fitting.wording import counted
 
 _HELP = """\

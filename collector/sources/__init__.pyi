@@ -1,3 +1,3 @@
-from .loading import load
+from .observations import load
 
 __all__ = ["load"]

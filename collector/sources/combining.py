@@ -9,7 +9,7 @@ import pandas as pd
 
 from collector.sources.part import Part
 from collector.tables.problems import Warn, listed, quoted, storable
-from fitting.observations import geometry_columns
+from fitting.data.observations import geometry_columns
 
 
 def combined(parts: Sequence[Part], warn: Warn) -> Part:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from collector.errors import InputError
-from collector.sources.links import LinkReader
+from collector.sources.downlinks import LinkReader
 from collector.sources.part import Part, Request
 from collector.sources.run_files import RunFile
 from collector.sources.tally import Tally, as_counts, as_timeline

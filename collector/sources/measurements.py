@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from collector.sources.part import Part, Request
-from collector.sources.places import named_places
+from collector.sources.row_locations import named_places
 from collector.sources.run_files import RUN_COLUMNS
 from collector.tables.problems import Warn, quoted, row_error, rows_named, storable
-from collector.tables.reading import require
+from collector.tables.table_reader import require
 from drivers.frames import PHYS
 
 _SIGNALS = ["rssi_dbm", "path_loss_db"]

@@ -12,7 +12,7 @@ import pandas as pd
 from collector.tables.problems import Warn
 
 if TYPE_CHECKING:
-    from fitting.observations import Observations
+    from fitting.data.observations import Observations
 
 
 @dataclass(frozen=True)

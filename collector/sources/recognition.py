@@ -6,8 +6,8 @@ from enum import Enum
 from pathlib import Path
 
 from collector.errors import InputError
+from collector.files.text import GZIP_MAGIC, decode
 from collector.sources.tshark_layout import find_layout
-from collector.tables.text import GZIP_MAGIC, decode
 from drivers.frames import is_capture
 
 _HEAD_BYTES = 16_384

@@ -10,11 +10,11 @@ import pandas as pd
 
 from collector.errors import InputError
 from collector.sources.names import Said, names_a_run, read_name
-from collector.sources.places import named_places
 from collector.sources.recognition import Kind, kind_of
+from collector.sources.row_locations import named_places
 from collector.tables.problems import Warn, listed, quoted, row_error, storable
-from collector.tables.reading import require
-from fitting.observations import geometry_columns
+from collector.tables.table_reader import require
+from fitting.data.observations import geometry_columns
 
 RUN_COLUMNS = ("location", "spot", "channel", "frequency_mhz", "bandwidth_mhz", "tx_power_dbm", "gain_db")
 MAX_FILES = 100_000

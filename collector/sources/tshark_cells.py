@@ -8,9 +8,9 @@ import pyarrow as pa
 from pyarrow import csv
 
 from collector.errors import InputError
-from collector.sources.tshark_layout import CHATTER, Layout, as_fields, find_layout, split
+from collector.files.text import MEGABYTE, decode, read_bytes
+from collector.sources.tshark_layout import CHATTER, ExportLayout, as_fields, find_layout, split
 from collector.tables.problems import Warn, quoted, row_error
-from collector.tables.text import MEGABYTE, decode, read_bytes
 
 MAX_EXPORT_BYTES = 256 * MEGABYTE
 MAX_EXPORT_LINES = 5_000_000
@@ -127,7 +127,7 @@ class Cells:
         return columns, np.array(rows, np.int64)
 
 
-def _check_width(cells: list[str], layout: Layout, path: Path, number: int) -> None:
+def _check_width(cells: list[str], layout: ExportLayout, path: Path, number: int) -> None:
     width = len(layout.fields)
     # The paper's last two fields are the ones that repeat, and neither is read.
     spills = any(cells[width:]) and (layout.has_header or layout.delimiter != ",")

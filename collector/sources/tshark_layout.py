@@ -27,28 +27,28 @@ CHATTER = re.compile(
 
 
 @dataclass(frozen=True)
-class Layout:
+class ExportLayout:
     delimiter: str
     fields: tuple[str, ...]
     lines_above: int  # of the first frame
     has_header: bool
 
 
-def find_layout(head: str) -> Layout | None:
+def find_layout(head: str) -> ExportLayout | None:
     """From the beginning of a text; None if that is no export."""
     lines = head.split("\n", _WITHIN_LINES)[:_WITHIN_LINES]
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
             cells = as_fields(split(line, delimiter))
             if _is_header(cells):
-                return Layout(delimiter, cells, number + 1, True)
+                return ExportLayout(delimiter, cells, number + 1, True)
             # A table may have fifteen numbers in a row too, but it has a header above them.
             if _is_paper_row(cells) and not any(_may_be_header(above, delimiter) for above in lines[:number]):
                 # A damaged frame above this one is no title, and must not be passed over as one.
                 wide = (i for i, each in enumerate(lines) if each.count(delimiter) > 9 and _has_digits(each))
-                return Layout(delimiter, PAPER_ORDER, next(wide, number), False)
+                return ExportLayout(delimiter, PAPER_ORDER, next(wide, number), False)
     if any(map(CHATTER.match, lines)) and all(not line or CHATTER.match(line) for line in head.split("\n")):
-        return Layout("\t", PAPER_ORDER, 0, False)
+        return ExportLayout("\t", PAPER_ORDER, 0, False)
     return None
 
 

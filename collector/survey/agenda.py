@@ -17,8 +17,8 @@ from collector.campaign.schema import CENTRE, Location
 from collector.errors import InputError
 from collector.survey.layout import AGENDA, refuse_newer
 from collector.survey.record import RunKey, Stored
-from drivers.protocols import Load
-from drivers.setting import Setting
+from drivers.equipment.protocols import Load
+from drivers.equipment.setting import Setting
 
 if TYPE_CHECKING:
     from collector.campaign import Campaign

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from collector.campaign.locations import as_table, geometry
 from collector.survey.agenda import Agenda
-from collector.survey.frames import Redecoder, count_frames, stored_table
+from collector.survey.parquet import Redecoder, count_frames, stored_table
 from collector.survey.progress import Progress
 from collector.survey.reader import SurveyReader
 from collector.survey.record import Counts, RunRecord
+from fitting.data.observations import Observations
 from fitting.errors import FitError
-from fitting.observations import Observations
 
 _FAILED = ("location", "spot", "channel", "bandwidth_mhz", "tx_power_dbm", "reason")
 _WARNINGS_SHOWN = 10
@@ -134,7 +134,7 @@ def _abridged(remarks: list[str]) -> list[str]:
 def _with_antenna_patterns(observations: Observations, agenda: Agenda) -> Observations:
     if not agenda.beamwidths_deg:
         return observations
-    from fitting.budget.antenna import with_elevation_gain
+    from fitting.planning.budget.antenna import with_elevation_gain
 
     try:
         return with_elevation_gain(observations, agenda.beamwidths_deg, agenda.ap_height_m)

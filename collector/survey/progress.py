@@ -10,7 +10,7 @@ from itertools import chain
 from collector.survey.agenda import Agenda
 from collector.survey.reader import SurveyReader
 from collector.survey.record import RunKey, RunRecord
-from drivers.protocols import Load
+from drivers.equipment.protocols import Load
 from fitting.wording import listed
 
 

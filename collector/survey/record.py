@@ -8,8 +8,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, PositiveInt, model_validator
 
-from drivers.protocols import Load, ReadBack
-from drivers.setting import Setting
+from drivers.equipment.protocols import Load, ReadBack
+from drivers.equipment.setting import Setting
 
 Outcome = Literal["heard", "silent", "failed"]
 _ROUND = re.compile(r"round(\d+)_.*_ch\d+_")

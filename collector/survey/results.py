@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from collector.files import write_text
-from collector.fit_files import write_fit
-from collector.owner import give_back
+from collector.files.atomic import write_text
+from collector.files.fits import write_fit
+from collector.files.owner import give_back
 from collector.survey import layout
 from collector.survey.store import writing_to
-from fitting.observations import Observations
-from fitting.result import Fit
-from fitting.survey_fit import fit
+from fitting.data.observations import Observations
+from fitting.estimation.result import Fit
+from fitting.estimation.survey_fit import fit
 
 
 def save_fit(folder: Path, observations: Observations) -> Fit:

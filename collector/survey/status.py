@@ -9,8 +9,8 @@ from collector.campaign.locations import geometry
 from collector.survey.observations import observe
 from collector.survey.progress import Progress
 from collector.survey.reader import SurveyReader
-from fitting.advice import Advice, advise
-from fitting.observations import Observations
+from fitting.data.observations import Observations
+from fitting.planning.advice import Advice, advise
 
 STATES = ("heard", "silent", "failed", "to_do")
 

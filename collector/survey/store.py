@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from collector.errors import InputError, SystemFailure
-from collector.owner import give_back
+from collector.files.owner import give_back
 from collector.survey import layout
 from collector.survey.agenda import Agenda
 from collector.survey.reader import SurveyReader

@@ -1,5 +1,5 @@
-from .places import read_locations, read_points
-from .reading import read_table
-from .writing import write_csv
+from .csv_writer import write_csv
+from .locations import read_locations, read_points
+from .table_reader import read_table
 
 __all__ = ["read_locations", "read_points", "read_table", "write_csv"]

@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from collector.errors import InputError
+from collector.files.text import decode, read_bytes
 from collector.tables.headers import recognise
 from collector.tables.problems import quoted, row_error
-from collector.tables.text import decode, read_bytes
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000

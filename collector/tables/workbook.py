@@ -10,7 +10,7 @@ from typing import Any
 import openpyxl
 
 from collector.errors import InputError
-from collector.tables.text import MEGABYTE
+from collector.files.text import MEGABYTE
 
 MAX_UNPACKED_BYTES = 128 * MEGABYTE
 MAX_CELLS = 2_000_000

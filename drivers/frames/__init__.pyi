@@ -3,7 +3,7 @@ from .arrow import SCHEMA, to_arrow
 from .capture import is_capture, read_capture
 from .columns import PHYS, Frames
 from .decoding import decode_raw, join_frames
-from .links import Addressed, Link, choose_among, choose_link
+from .downlinks import Addressed, Downlink, choose_among, choose_link
 from .pcap import pcap_bytes
 from .selection import beacons_from, count_datagrams, select_test_frames
 
@@ -11,8 +11,8 @@ __all__ = [
     "PHYS",
     "SCHEMA",
     "Addressed",
+    "Downlink",
     "Frames",
-    "Link",
     "beacons_from",
     "choose_among",
     "choose_link",

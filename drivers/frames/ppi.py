@@ -3,14 +3,14 @@
 import numpy as np
 
 from drivers.frames.columns import HT, LEGACY
-from drivers.frames.radio import HT_MCS, HT_NSS, SHORT_OR_LONG_US, Radio, known, power_dbm
+from drivers.frames.radio import HT_MCS, HT_NSS, SHORT_OR_LONG_US, RadioHeaders, known, power_dbm
 from drivers.frames.radiotap_layout import tagged_fields
 from drivers.frames.records import Bytes, Integers, Records, gather
 
 _IEEE_802_11 = 105
 
 
-def read_ppi(radio: Radio, records: Records, rows: Integers) -> None:
+def read_ppi(radio: RadioHeaders, records: Records, rows: Integers) -> None:
     buffer = records.buffer
     wifi = gather(buffer, records.start[rows] + 4, "<u4") == _IEEE_802_11
     radio.unreadable[rows[~wifi]] = True
@@ -25,7 +25,7 @@ def read_ppi(radio: Radio, records: Records, rows: Integers) -> None:
                 read(radio, buffer, having[these], at[these])
 
 
-def _common(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _common(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     flags, rate, frequency_mhz = (gather(buffer, at + offset, "<u2") for offset in (8, 10, 12))
     radio.has_fcs[rows], radio.bad_fcs[rows] = flags & 0x01, flags & 0x0C  # a bad FCS, or a PHY error
     radio.frequency_mhz[rows] = known(frequency_mhz, frequency_mhz)
@@ -34,14 +34,14 @@ def _common(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.phy[rows[legacy]], radio.rate_mbps[rows[legacy]] = LEGACY, rate[legacy] / 2
 
 
-def _ht_mac(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _ht_mac(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     flags = buffer[at]
     radio.phy[rows] = HT
     radio.bandwidth_mhz[rows] = np.where(flags & 0x02, 40, 20)
     radio.guard_interval_us[rows] = SHORT_OR_LONG_US[flags >> 2 & 1]
 
 
-def _ht_mac_and_phy(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _ht_mac_and_phy(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     is_ht = buffer[at + 9] != 255  # an HT card writes the field for legacy frames too, with no index
     rows, at = rows[is_ht], at[is_ht]
     _ht_mac(radio, buffer, rows, at)

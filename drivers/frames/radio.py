@@ -9,7 +9,7 @@ from drivers.frames import limits
 from drivers.frames.records import Bytes, Flags, Floats, Integers, Records, gather, integers
 
 
-class Radio:
+class RadioHeaders:
     """Starts with everything unknown; a format's reader fills in the rows that are its own."""
 
     def __init__(self, records: Records) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from drivers.frames.columns import EHT, HE, HT, LEGACY, VHT
-from drivers.frames.radio import HT_MCS, HT_NSS, SHORT_OR_LONG_US, Radio, known, lookup, power_dbm
-from drivers.frames.radiotap_layout import Field, locate, tagged_fields
+from drivers.frames.radio import HT_MCS, HT_NSS, SHORT_OR_LONG_US, RadioHeaders, known, lookup, power_dbm
+from drivers.frames.radiotap_layout import RadiotapField, locate, tagged_fields
 from drivers.frames.records import Bytes, Integers, Records, gather, integers, spans
 
 # Codes other than 0, 1, 4 and 11 are a narrower frame in one part of a wide channel.
@@ -19,7 +19,7 @@ _U_SIG_TLV, _EHT_TLV = 33, 34
 _EHT_FIRST_USER = 40
 
 
-def read_radiotap(radio: Radio, records: Records, rows: Integers) -> None:
+def read_radiotap(radio: RadioHeaders, records: Records, rows: Integers) -> None:
     buffer, start = records.buffer, records.start[rows]
     layout = locate(buffer, start, radio.length[rows])
     radio.unreadable[rows[layout.broken]] = True
@@ -27,47 +27,47 @@ def read_radiotap(radio: Radio, records: Records, rows: Integers) -> None:
         if (offset := layout.offsets.get(field)) is not None:
             having = np.flatnonzero(offset != 0)
             read(radio, buffer, rows[having], start[having] + offset[having])
-    if (offset := layout.offsets.get(Field.TLVS)) is not None:
+    if (offset := layout.offsets.get(RadiotapField.TLVS)) is not None:
         rows, start, offset = rows[offset != 0], start[offset != 0], offset[offset != 0]
         _tlvs(radio, buffer, rows, start + offset, start + radio.length[rows])
 
 
-def _flags(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _flags(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     flags = buffer[at]
     radio.has_fcs[rows], radio.padded[rows], radio.bad_fcs[rows] = flags & 0x10, flags & 0x20, flags & 0x40
 
 
-def _rx_flags(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _rx_flags(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.bad_fcs[rows[buffer[at] & 0x02 != 0]] = True  # a bad PLCP header is no more to be trusted
 
 
-def _tx_flags(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _tx_flags(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     # Some drivers put the field in every header, but only a received frame has a signal.
     radio.sent[rows] = np.isnan(radio.rssi_dbm[rows])
 
 
-def _no_psdu(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _no_psdu(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.no_frame[rows] = True
 
 
-def _signal(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _signal(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.rssi_dbm[rows] = power_dbm(buffer, at)
 
 
-def _noise(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _noise(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.noise_dbm[rows] = power_dbm(buffer, at)
 
 
-def _channel(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _channel(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     frequency_mhz = gather(buffer, at, "<u2")
     radio.frequency_mhz[rows] = known(frequency_mhz, frequency_mhz)
 
 
-def _xchannel(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _xchannel(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     _channel(radio, buffer, rows, at + 4)
 
 
-def _rate(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _rate(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     rate = buffer[at]
     # FreeBSD puts an HT index here, marked by the top bit.
     index = (rate >= 0x80) & (rate <= 0x80 + 76)
@@ -77,7 +77,7 @@ def _rate(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.phy[rows], radio.mcs[rows], radio.nss[rows] = HT, HT_MCS[code], HT_NSS[code]
 
 
-def _ht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _ht(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     given, flags, index = buffer[at], buffer[at + 1], buffer[at + 2]
     radio.phy[rows] = HT
     radio.mcs[rows] = known(given & 0x02, HT_MCS[index])
@@ -87,7 +87,7 @@ def _ht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.stbc[rows] = known(given & 0x20, flags & 0x60 != 0)
 
 
-def _vht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _vht(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     given, flags, width, user = (buffer[at + offset] for offset in (0, 2, 3, 4))
     for offset in (5, 6, 7):  # the first of the four users that has a stream
         user = np.where(user & 0x0F, user, buffer[at + offset])
@@ -101,7 +101,7 @@ def _vht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.stbc[rows] = known((given | flags) & 0x01, flags & 0x01)
 
 
-def _he(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
+def _he(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers) -> None:
     data1, data2, data3, data5, data6 = (gather(buffer, at + offset, "<u2") for offset in (0, 2, 4, 8, 10))
     stbc, space_time_streams = data3 >> 15, data6 & 0x0F
     radio.phy[rows] = HE
@@ -113,7 +113,7 @@ def _he(radio: Radio, buffer: Bytes, rows: Integers, at: Integers) -> None:
     radio.stbc[rows] = known(data1 & 0x0200 | stbc, stbc)
 
 
-def _tlvs(radio: Radio, buffer: Bytes, rows: Integers, first: Integers, end: Integers) -> None:
+def _tlvs(radio: RadioHeaders, buffer: Bytes, rows: Integers, first: Integers, end: Integers) -> None:
     for having, kind, at, size in tagged_fields(buffer, rows, first, end, np.full(len(rows), 4)):
         for wanted, read in ((_U_SIG_TLV, _u_sig), (_EHT_TLV, _eht)):
             if (these := kind == wanted).any():
@@ -126,13 +126,13 @@ def _tlv_word(buffer: Bytes, at: Integers, size: Integers, offset: int | Integer
     return integers(buffer, at + np.minimum(offset, size), "<u4") & written
 
 
-def _u_sig(radio: Radio, buffer: Bytes, rows: Integers, at: Integers, size: Integers) -> None:
+def _u_sig(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers, size: Integers) -> None:
     common = _tlv_word(buffer, at, size, 0)
     radio.phy[rows] = EHT
     radio.bandwidth_mhz[rows] = known(common & 0x02, _EHT_MHZ[common >> 15 & 7])
 
 
-def _eht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers, size: Integers) -> None:
+def _eht(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers, size: Integers) -> None:
     given, data0 = _tlv_word(buffer, at, size, 0), _tlv_word(buffer, at, size, 4)
     radio.phy[rows] = EHT
     radio.guard_interval_us[rows] = known(given & 0x04, _HE_GUARD_US[data0 >> 7 & 3])
@@ -147,16 +147,16 @@ def _eht(radio: Radio, buffer: Bytes, rows: Integers, at: Integers, size: Intege
 
 # In this order: a later PHY's field overrides an earlier one's.
 _READERS = {
-    Field.FLAGS: _flags,
-    Field.RX_FLAGS: _rx_flags,
-    Field.NO_PSDU: _no_psdu,
-    Field.SIGNAL: _signal,
-    Field.TX_FLAGS: _tx_flags,
-    Field.NOISE: _noise,
-    Field.XCHANNEL: _xchannel,
-    Field.CHANNEL: _channel,
-    Field.RATE: _rate,
-    Field.HT: _ht,
-    Field.VHT: _vht,
-    Field.HE: _he,
+    RadiotapField.FLAGS: _flags,
+    RadiotapField.RX_FLAGS: _rx_flags,
+    RadiotapField.NO_PSDU: _no_psdu,
+    RadiotapField.SIGNAL: _signal,
+    RadiotapField.TX_FLAGS: _tx_flags,
+    RadiotapField.NOISE: _noise,
+    RadiotapField.XCHANNEL: _xchannel,
+    RadiotapField.CHANNEL: _channel,
+    RadiotapField.RATE: _rate,
+    RadiotapField.HT: _ht,
+    RadiotapField.VHT: _vht,
+    RadiotapField.HE: _he,
 }

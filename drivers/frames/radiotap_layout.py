@@ -15,7 +15,7 @@ from drivers.frames import limits
 from drivers.frames.records import Bytes, Integers, gather, integers
 
 
-class Field(IntEnum):
+class RadiotapField(IntEnum):
     """The presence bits that we read."""
 
     FLAGS = 1
@@ -39,7 +39,7 @@ _SHAPES = (
     *((1, 1), (1, 1), (1, 1), (1, 1), (2, 2), (2, 2), (1, 1), (1, 1), (8, 4), (3, 1)),
     *((8, 4), (12, 2), (12, 8), (12, 2), (12, 2), (6, 2), (1, 1), (4, 2)),
 )
-_WANTED_BITS = sum(1 << field for field in Field)
+_WANTED_BITS = sum(1 << field for field in RadiotapField)
 _FIELD_BITS = (1 << 29) - 1
 _RADIOTAP_NEXT, _VENDOR_NEXT = 1 << 29, 1 << 30
 _BEYOND = limits.RADIO_HEADER_BYTES + 8  # a cursor here finds nothing more
@@ -64,7 +64,7 @@ def locate(buffer: Bytes, start: Integers, header_bytes: Integers) -> Layout:
         ours = (word & _FIELD_BITS) * ~in_vendor[rows]
         # No field is defined above bit 31, and without its size nothing after it can be found.
         at[continued[rows] & (ours != 0)] = _BEYOND
-        has_tlvs[rows] |= ours & (1 << Field.TLVS) != 0
+        has_tlvs[rows] |= ours & (1 << RadiotapField.TLVS) != 0
         for bit, offset in _place(ours, at):
             found = offset * (offset + _SHAPES[bit][0] <= end)
             if bit not in offsets:
@@ -84,7 +84,7 @@ def locate(buffer: Bytes, start: Integers, header_bytes: Integers) -> Layout:
         cursor[rows] = at
 
     if has_tlvs.any():  # they follow the fields of every namespace
-        offsets[Field.TLVS] = ((cursor + 3) & -4) * (has_tlvs & (cursor < length))
+        offsets[RadiotapField.TLVS] = ((cursor + 3) & -4) * (has_tlvs & (cursor < length))
     return Layout(offsets, broken)
 
 
@@ -110,7 +110,7 @@ def _depth_needed(words: _Words) -> int:
     """Linux adds a word for each antenna, which repeats a field of the first. Those need no walk."""
     settled = int(np.bitwise_and.reduce(words[0][1]))
     somewhere = [int(np.bitwise_or.reduce(word)) & _WANTED_BITS for _, word in words]
-    if any(bits & 1 << Field.TLVS for bits in somewhere):
+    if any(bits & 1 << RadiotapField.TLVS for bits in somewhere):
         return len(words)
     return 1 + max((depth for depth, bits in enumerate(somewhere) if bits & ~settled), default=0)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.protocols import RawFrame
+from drivers.equipment.protocols import RawFrame
 
 Bytes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from threading import Event
 from typing import Protocol
 
+from drivers.equipment.protocols import Load, TrafficReport
 from drivers.errors import EquipmentError
 from drivers.iperf3.process import run_client
 from drivers.iperf3.results import is_supported, parse_report, parse_version
 from drivers.iperf3.server import RESTART_S
-from drivers.protocols import Load, TrafficReport
 
 _CLOSING_S = 0.5
 _HUNG = "stopped answering"
@@ -26,7 +26,7 @@ class Restartable(Protocol):
 
 
 @dataclass(frozen=True)
-class Patience:
+class TrafficTimeouts:
     connect_s: float = 3.5  # lets TCP send its first packet three times
     stall_s: float = 4.0
     overrun_s: float = 8.0  # beyond the load's duration, for the exchanges before and after
@@ -50,13 +50,13 @@ class Iperf3:
         server: Restartable | None = None,
         link_up: Callable[[], bool] = lambda: True,
         program: str = "iperf3",
-        patience: Patience | None = None,
+        patience: TrafficTimeouts | None = None,
     ) -> None:
         self._host = host
         self._port = port
         self._server = server
         self._link_up = link_up
-        self._patience = patience or Patience()
+        self._patience = patience or TrafficTimeouts()
         self._program, self.version = find_client(program)
 
     def longest_s(self, load: Load) -> float:

@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from drivers.protocols import TrafficReport
+from drivers.equipment.protocols import TrafficReport
 
 
 def parse_version(text: str) -> str | None:

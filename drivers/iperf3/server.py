@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
 
+from drivers.equipment.protocols import Completed, Shell
 from drivers.errors import EquipmentError
 from drivers.iperf3.results import is_supported, parse_version
-from drivers.protocols import Completed, Shell
 
 _IDLE_S = 300
 _FIRST_START_S = 30

@@ -29,7 +29,7 @@ def repair(netlink: Netlink, interface: str, adapter: str | None) -> list[str]:
     done = []
     for each in netlink.interfaces():
         # An adapter that is not ours may be another campaign's.
-        ignored = () if each.name in (interface, adapter) else (changes.InUse,)
+        ignored = () if each.name in (interface, adapter) else (changes.AdapterInUse,)
         with suppress(*ignored), changes.claimed(each.phy, each.name):
             done += changes.undo(netlink, each.phy)
     return done

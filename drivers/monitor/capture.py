@@ -9,9 +9,9 @@ from scapy.arch.linux import L2ListenSocket
 from scapy.config import conf
 from scapy.packet import Raw
 
+from drivers.equipment.protocols import RawFrame
 from drivers.errors import EquipmentError
 from drivers.monitor.privileges import CURE
-from drivers.protocols import RawFrame
 
 _RADIOTAP = 803  # ARPHRD_IEEE80211_RADIOTAP
 _SO_RCVBUFFORCE = 33
@@ -25,7 +25,7 @@ if _RADIOTAP not in conf.l2types:
     conf.l2types.register_num2layer(_RADIOTAP, Raw)
 
 
-class Capture:
+class CaptureSocket:
     def __init__(self, interface: str, buffer_bytes: int = _BUFFER_BYTES) -> None:
         self._heard = False
         self.error: str | None = None

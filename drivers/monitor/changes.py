@@ -31,7 +31,7 @@ def claimed(phy: int, name: str) -> Iterator[None]:
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
                 raise
-            raise InUse(
+            raise AdapterInUse(
                 f"Another tmb-survey is using {name}. Let it finish or stop it; "
                 "`systemctl list-units 'tmb-survey*'` shows one that runs as a service."
             ) from None
@@ -39,12 +39,12 @@ def claimed(phy: int, name: str) -> Iterator[None]:
 
 
 def is_claimed(phy: int) -> bool:
-    with suppress(InUse), claimed(phy, ""):
+    with suppress(AdapterInUse), claimed(phy, ""):
         return False
     return True
 
 
-class InUse(EquipmentError):
+class AdapterInUse(EquipmentError):
     """A live collector holds the adapter."""
 
 

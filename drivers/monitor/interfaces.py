@@ -35,7 +35,7 @@ class Peer:
 
 
 @dataclass(frozen=True)
-class Link:
+class Association:
     bssid: str
     frequency_mhz: int | None
     bandwidth_mhz: int | None

@@ -5,13 +5,13 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
+from drivers.equipment.setting import Setting, centre_frequency_mhz
 from drivers.errors import EquipmentError
 from drivers.monitor import adapters, changes, system
-from drivers.monitor.capture import Capture
-from drivers.monitor.interfaces import Interface, Link, NoWifi, Refused, named
+from drivers.monitor.capture import CaptureSocket
+from drivers.monitor.interfaces import Association, Interface, NoWifi, Refused, named
 from drivers.monitor.listener import MonitorListener
 from drivers.monitor.netlink import Netlink
-from drivers.setting import Setting, centre_frequency_mhz
 
 _POLL_S = 0.1
 
@@ -58,7 +58,7 @@ class Laptop:
         peer = self._netlink.peer(self._present_station())
         return peer.bssid if peer else None
 
-    def link(self) -> Link | None:
+    def link(self) -> Association | None:
         return self._netlink.link(self._present_station())
 
     def wait_for_link(
@@ -67,7 +67,7 @@ class Laptop:
         bssid: str | None = None,
         frequency_mhz: int | None = None,
         bandwidth_mhz: int | None = None,
-    ) -> Link | None:
+    ) -> Association | None:
         """The link once it can carry traffic and is as described, or None when the time is up."""
         deadline = time.monotonic() + timeout_s
         while True:
@@ -98,7 +98,7 @@ class Laptop:
         self._netlink.set_up(self._monitor, True)
         if self._adapter:
             self._tune(setting)
-        with closing(Capture(self._monitor.name)) as capture:
+        with closing(CaptureSocket(self._monitor.name)) as capture:
             if not capture.is_radiotap:
                 raise EquipmentError(
                     f"{self._monitor.name} delivers no radiotap headers, so no signal strength. "

@@ -1,11 +1,11 @@
 """One run's capture, and whether the monitor can be trusted to have heard it."""
 
+from drivers.equipment.protocols import RawFrame
+from drivers.equipment.setting import Setting
 from drivers.monitor import adapters, system
-from drivers.monitor.capture import Capture
+from drivers.monitor.capture import CaptureSocket
 from drivers.monitor.interfaces import Interface
 from drivers.monitor.netlink import Netlink
-from drivers.protocols import RawFrame
-from drivers.setting import Setting
 
 # A few packets may slip in between opening the socket and reading the counter.
 _ENOUGH_TO_HEAR = 10
@@ -13,7 +13,12 @@ _ENOUGH_TO_HEAR = 10
 
 class MonitorListener:
     def __init__(
-        self, netlink: Netlink, station: Interface, monitor: Interface, setting: Setting, capture: Capture
+        self,
+        netlink: Netlink,
+        station: Interface,
+        monitor: Interface,
+        setting: Setting,
+        capture: CaptureSocket,
     ) -> None:
         self._netlink = netlink
         self._station = station

@@ -13,7 +13,7 @@ from pyroute2.netlink import NLM_F_ACK, NLM_F_DUMP, NLM_F_REQUEST
 from pyroute2.netlink.nl80211 import NL80211_NAMES, nl80211cmd
 
 from drivers.errors import EquipmentError
-from drivers.monitor.interfaces import Abilities, Interface, Link, NoWifi, Peer, Refused
+from drivers.monitor.interfaces import Abilities, Association, Interface, NoWifi, Peer, Refused
 from drivers.monitor.privileges import CURE
 
 T = TypeVar("T")
@@ -74,11 +74,11 @@ class Netlink:
         )
         return next(filter(None, map(_peer, replies)), None)
 
-    def link(self, station: Interface) -> Link | None:
+    def link(self, station: Interface) -> Association | None:
         peer = self.peer(station)
         if peer is None:
             return None
-        return Link(
+        return Association(
             bssid=peer.bssid,
             frequency_mhz=station.frequency_mhz,
             bandwidth_mhz=station.bandwidth_mhz,

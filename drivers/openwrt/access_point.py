@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 
+from drivers.equipment.protocols import ReadBack, SettingRefused, Shell, Station, Tell, Unreachable
+from drivers.equipment.setting import Setting
 from drivers.errors import EquipmentError
 from drivers.openwrt import pending
 from drivers.openwrt.evidence import on_air_throughout
@@ -18,8 +20,6 @@ from drivers.openwrt.radio import Radio
 from drivers.openwrt.script import Answer
 from drivers.openwrt.tenancy import DEFAULT_LEASE_S, UNDONE, Lapsed, Step, Tenancy, now
 from drivers.openwrt.waiting import Patience, Waiter, radar_wait_s, shape
-from drivers.protocols import ReadBack, SettingRefused, Shell, Station, Tell, Unreachable
-from drivers.setting import Setting
 
 _LONGEST_UNRENEWED_RUN_S = 15
 

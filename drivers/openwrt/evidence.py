@@ -1,9 +1,9 @@
 """What the AP's notes prove about a run."""
 
+from drivers.equipment.protocols import ReadBack
 from drivers.errors import EquipmentError
 from drivers.openwrt.iw import parse_reading
 from drivers.openwrt.script import Answer
-from drivers.protocols import ReadBack
 
 _TICK_S = 0.02  # two readings of /proc/uptime
 

@@ -5,13 +5,13 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from drivers.equipment.protocols import Shell
+from drivers.equipment.setting import Setting, centre_frequency_mhz
 from drivers.openwrt import pending
 from drivers.openwrt.iw import Phy, parse_country, parse_phys
 from drivers.openwrt.pending import Edit
 from drivers.openwrt.radio import Radio, RadioDown, find_radio
 from drivers.openwrt.script import parse_sections, run_script
-from drivers.protocols import Shell
-from drivers.setting import Setting, centre_frequency_mhz
 
 _OLDEST, _NEWEST = (21, 2), (25, 12)
 

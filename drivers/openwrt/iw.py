@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from drivers.protocols import ReadBack
+from drivers.equipment.protocols import ReadBack
 
 
 @dataclass(frozen=True)
-class Interface:
+class ApInterface:
     phy: int
     address: str
     on_air: ReadBack | None
@@ -39,13 +39,13 @@ def parse_reading(text: str) -> ReadBack | None:
     return ReadBack(int(channel[1]), int(channel[2]), float(power[1]))
 
 
-def parse_interfaces(text: str) -> dict[str, Interface]:
+def parse_interfaces(text: str) -> dict[str, ApInterface]:
     """`iw dev`, by name."""
     found = {}
     for phy, listed in _blocks(r"phy#(\d+)", text):
         for name, lines in _blocks(r"\s*Interface (\S+)", listed):
             if address := re.search(r"^\s*addr ([0-9a-f:]{17})", lines, re.MULTILINE):
-                found[name] = Interface(int(phy), address[1], parse_reading(lines))
+                found[name] = ApInterface(int(phy), address[1], parse_reading(lines))
     return found
 
 

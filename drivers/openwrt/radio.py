@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
+from drivers.equipment.protocols import ReadBack
 from drivers.errors import EquipmentError
 from drivers.openwrt.iw import parse_interfaces
-from drivers.protocols import ReadBack
 
 
 class RadioDown(EquipmentError):

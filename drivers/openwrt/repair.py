@@ -2,10 +2,10 @@
 
 from contextlib import closing
 
+from drivers.equipment.protocols import Shell, Tell
 from drivers.openwrt.inspection import inspect
 from drivers.openwrt.tenancy import DEFAULT_LEASE_S, UNDONE, Tenancy
 from drivers.openwrt.waiting import Patience, Waiter, radar_wait_s
-from drivers.protocols import Shell, Tell
 
 
 def repair(

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
+from drivers.equipment.protocols import Shell, Unreachable
 from drivers.errors import EquipmentError
-from drivers.protocols import Shell, Unreachable
 
 _NOT_FOUND = 127
 

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from drivers.equipment.protocols import Shell, Unreachable
 from drivers.errors import EquipmentError
 from drivers.openwrt.identity import Identity, is_dead
 from drivers.openwrt.script import Answer, parse_answer, run_script
-from drivers.protocols import Shell, Unreachable
 
 DEFAULT_LEASE_S = 30
 UNDONE = {"power": "put the AP's power back", "radio": "put the AP's channel and width back"}
@@ -25,7 +25,7 @@ def now() -> float:
     return time.clock_gettime(time.CLOCK_BOOTTIME) if sys.platform == "linux" else time.monotonic()
 
 
-class InUse(EquipmentError):
+class ApInUse(EquipmentError):
     """Another collector holds the AP."""
 
 
@@ -73,7 +73,7 @@ class Tenancy:
             if answer.verdict == "busy" and is_dead(answer.details[0]):
                 answer = self._exchange("claim", self.grace_s, answer.details[0], timeout_s=timeout_s)
             if answer.verdict == "busy":
-                raise InUse(
+                raise ApInUse(
                     f"Another collector is using {self._shell.name}. Stop it first. If it has crashed, "
                     f"the AP restores itself and is free in {answer.details[1]} s."
                 )

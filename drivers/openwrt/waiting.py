@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
+from drivers.equipment.protocols import ReadBack, SettingRefused, Shell, Station, Tell, Unreachable
+from drivers.equipment.setting import Setting, centre_frequency_mhz, channel_frequency_mhz, needs_radar_check
 from drivers.errors import EquipmentError
 from drivers.openwrt.inspection import look
 from drivers.openwrt.radio import Radio, RadioDown
-from drivers.protocols import ReadBack, SettingRefused, Shell, Station, Tell, Unreachable
-from drivers.setting import Setting, centre_frequency_mhz, channel_frequency_mhz, needs_radar_check
 
 T = TypeVar("T")
 

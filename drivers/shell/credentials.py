@@ -9,8 +9,8 @@ from typing import Any
 
 import paramiko
 
+from drivers.equipment.protocols import Ask
 from drivers.errors import EquipmentError
-from drivers.protocols import Ask
 from drivers.shell import sha1
 from drivers.shell.login import SshLogin
 

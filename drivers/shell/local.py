@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from drivers.protocols import Completed, Unreachable
+from drivers.equipment.protocols import Completed, Unreachable
 
 
 @dataclass(frozen=True)

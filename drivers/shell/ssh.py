@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 import paramiko
 from paramiko.ssh_exception import IncompatiblePeer
 
+from drivers.equipment.protocols import Ask, Completed, Unreachable
 from drivers.errors import EquipmentError
-from drivers.protocols import Ask, Completed, Unreachable
 from drivers.shell import credentials, host_keys, sha1
 from drivers.shell.credentials import Credential
 from drivers.shell.login import SshLogin

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from drivers.protocols import Load, Place, RawFrame, TrafficReport
-from drivers.setting import Setting
+from drivers.equipment.protocols import Load, Position, RawFrame, TrafficReport
+from drivers.equipment.setting import Setting
 from drivers.simulated import wire
 from drivers.simulated.clock import VirtualClock
 from drivers.simulated.link import reported_dbm, sensitivity_dbm, transmit
@@ -19,7 +19,7 @@ _NEIGHBOUR_DBM = -78
 _GIVES_UP_AFTER_S = 3
 
 
-class Traffic:
+class SimulatedFlow:
     """One flow of datagrams. It is worked out whole when it starts, so polling cannot change it."""
 
     def __init__(self, run: Run, load: Load, clock: VirtualClock, *, link_up: bool) -> None:
@@ -54,8 +54,8 @@ class Traffic:
 class Air:
     def __init__(self, seed: int, gain_db: float) -> None:
         self.clock = VirtualClock(0)
-        self._traffic: Traffic | None = None
-        self._begin(Run(seed, gain_db, Place("beside the AP", distance_m=1), ORIGINAL_SETTING))
+        self._traffic: SimulatedFlow | None = None
+        self._begin(Run(seed, gain_db, Position("beside the AP", distance_m=1), ORIGINAL_SETTING))
 
     @property
     def setting(self) -> Setting:
@@ -65,14 +65,14 @@ class Air:
     def link_up(self) -> bool:
         return self._rssi_dbm >= sensitivity_dbm(self.setting.bandwidth_mhz)
 
-    def move_to(self, place: Place) -> None:
+    def move_to(self, place: Position) -> None:
         self._begin(replace(self._run, place=place))
 
     def radiate(self, setting: Setting) -> None:
         self._begin(replace(self._run, setting=setting))
 
-    def send(self, load: Load) -> Traffic:
-        self._traffic = Traffic(self._run, load, self.clock, link_up=self.link_up)
+    def send(self, load: Load) -> SimulatedFlow:
+        self._traffic = SimulatedFlow(self._run, load, self.clock, link_up=self.link_up)
         return self._traffic
 
     def frames(self, from_s: float, to_s: float) -> list[RawFrame]:

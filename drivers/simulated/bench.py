@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from drivers.protocols import Bench, Flow, Lease, Listener, Load, RawFrame, ReadBack, SettingRefused
-from drivers.setting import Setting, centre_frequency_mhz
+from drivers.equipment.protocols import Bench, Flow, Lease, Listener, Load, RawFrame, ReadBack, SettingRefused
+from drivers.equipment.setting import Setting, centre_frequency_mhz
 from drivers.simulated.air import ORIGINAL_SETTING, Air
 from drivers.simulated.wire import BSSID, STATION
 

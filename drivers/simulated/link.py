@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.protocols import Load
+from drivers.equipment.protocols import Load
 from drivers.simulated.office import Run
 
 # The RSSI from which a rate controller keeps to each MCS, with one stream at 20 MHz. The steps are those of

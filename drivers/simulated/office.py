@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drivers.protocols import Place
-from drivers.setting import Setting
+from drivers.equipment.protocols import Position
+from drivers.equipment.setting import Setting
 
 # The wall-factor model as the TMB paper fitted it (its equation 5). That office had one floor.
 L0_DB, GAMMA, WALL_DB, FLOOR_DB = 54.12, 2.06067, 5.25, 15.0
@@ -28,7 +28,7 @@ class Run:
 
     seed: int
     gain_db: float
-    place: Place
+    place: Position
     setting: Setting
 
     def random(self, purpose: str) -> np.random.Generator:

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from drivers.setting import Setting
+from drivers.equipment.setting import Setting
 from drivers.simulated.link import Arrivals
 
 BSSID, STATION, NEIGHBOUR = "02:00:00:00:00:01", "02:00:00:00:00:02", "02:00:00:00:00:03"

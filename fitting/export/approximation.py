@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import linprog, minimize
 
-from fitting.points import Floats
+from fitting.statistics.arrays import Floats
 
 EXACT_DB = 0.005
 

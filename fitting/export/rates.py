@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from fitting.errors import FitError
-from fitting.predictor import Predictor
+from fitting.estimation.result import Fit
+from fitting.prediction.path_loss import ModelSet
 from fitting.rates.table import RateCount
-from fitting.result import Fit
 
 _NO_RATES = "The fit has no rates. They need a survey, a capture, or a table with `mcs` and `nss`."
 
 
 def counted_probabilities(fit: Fit | None = None) -> pd.DataFrame:
     """Each rate's share of the packets of one setting at one whole dBm; without a fit, the TMB paper's."""
-    table = pd.DataFrame(Predictor(fit).rate_counts.rows, columns=RateCount._fields)
+    table = pd.DataFrame(ModelSet(fit).rate_counts.rows, columns=RateCount._fields)
     if table.empty:
         raise FitError(_NO_RATES)
     cell = ["bandwidth_mhz", "tx_power_dbm", "rssi_dbm"]

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fitting.budget.curve import Propagation
+from fitting.data.phy import band
 from fitting.errors import FitError
 from fitting.export.approximation import EXACT_DB
 from fitting.export.targets import TARGETS, Sampled
-from fitting.phy import band
-from fitting.predictor import Predictor
+from fitting.planning.budget.curve import Propagation
+from fitting.prediction.path_loss import ModelSet
 
 _UNMEASURED_M = 50.0
 
@@ -64,7 +64,7 @@ def export_model(
     distance_m = np.geomspace(1, farthest_m, 400)
     loss_db, sigma_db = curve.at(distance_m)
     is_tmb = curve.model == "tmb" and band(frequency_mhz) == band(propagation.frequency_mhz)
-    tmb = Predictor(fit, "tmb").estimate("tmb").parameters if is_tmb else None
+    tmb = ModelSet(fit, "tmb").estimate("tmb").parameters if is_tmb else None
     translation = TARGETS[target](Sampled(distance_m, loss_db, frequency_mhz, tmb))
 
     def worst(to_m: float) -> tuple[float, float]:

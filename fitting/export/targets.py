@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.export.approximation import EXACT_DB, best_breakpoints, minimax, slopes_design
-from fitting.model import free_space_db
-from fitting.points import Floats
+from fitting.models.definition import free_space_db
+from fitting.statistics.arrays import Floats
 
 _NS3_NEAREST_M = 0.1
 _WMEDIUMD_MHZ = 2412.0

@@ -1,16 +1,18 @@
-"""A building as a person drew it, and what follows for a point on it."""
+"""What follows from a drawing for a point on it: its distance, floors and walls from the AP."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from fitting.errors import FitError
-from fitting.points import Floats, Indices, Points
+from fitting.floorplan.drawing import Drawing
+from fitting.floorplan.geometry import level_distance_m
+from fitting.statistics.arrays import Floats, Indices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,68 +21,35 @@ if TYPE_CHECKING:
     from fitting.floorplan.routes import Routes
     from fitting.floorplan.segments import Segments
 
-Xy = tuple[float, float]
-OPENING = "opening"  # the material of a gap in an earlier wall
+
+class Positions(Protocol):
+    """Arrays of one length."""
+
+    @property
+    def x_m(self) -> Floats: ...
+    @property
+    def y_m(self) -> Floats: ...
+    @property
+    def floor(self) -> Floats: ...
+    @property
+    def floors(self) -> Floats: ...
+    @property
+    def height_m(self) -> Floats: ...
 
 
 @dataclass(frozen=True)
-class Wall:
-    """A line of walls of one make. Each straight stretch of it is one wall."""
-
-    points_m: tuple[Xy, ...]
-    material: str
-    thickness_m: float
-    floor: int = 0
-    name: str = ""
-
-
-@dataclass(frozen=True)
-class Picture:
-    file: str
-    m_per_pixel: float
-    origin_px: Xy  # the pixel at the plan's (0, 0), counted from the top left
-    floor: int = 0
-    data: bytes | None = None
-
-    def extent_m(self, width_px: int, height_px: int) -> tuple[float, float, float, float]:
-        """Left, right, bottom and top."""
-        (x, y), scale = self.origin_px, self.m_per_pixel
-        return -x * scale, (width_px - x) * scale, (y - height_px) * scale, y * scale
-
-
-@dataclass(frozen=True)
-class FloorPlan:
-    ap_xy_m: Xy
-    walls: tuple[Wall, ...] = ()
-    ap_floor: int = 0
-    ap_height_m: float | None = None
-    floor_height_m: float = 3.0
-    pictures: tuple[Picture, ...] = ()
-    # (material, "light" or "heavy"), for the published models, which know no other kinds.
-    material_kinds: tuple[tuple[str, str], ...] = ()
-    name: str = ""
-
+class FloorPlan(Drawing):
     @classmethod
-    def from_json(cls, document: Mapping[str, Any]) -> FloorPlan:
-        from fitting.floorplan.text import from_document
+    def from_json(cls, document: Mapping[str, Any], where: str = "The stored floor plan") -> FloorPlan:
+        from fitting.floorplan.plan_file import from_document
 
-        return from_document(document, "The stored floor plan")
+        return cls(**vars(from_document(document, where)))
 
     def to_json(self, *, pictures: bool = False) -> dict[str, Any]:
         """With `pictures`, their bytes go in too."""
-        from fitting.floorplan.text import to_document
+        from fitting.floorplan.plan_file import to_document
 
         return to_document(self, pictures)
-
-    @cached_property
-    def materials(self) -> tuple[str, ...]:
-        return tuple(sorted({wall.material for wall in self.walls} - {OPENING}))
-
-    @property
-    def bounds_m(self) -> tuple[float, float, float, float]:
-        """The least x and y, then the greatest, of the walls and the AP."""
-        x, y = zip(self.ap_xy_m, *(point for wall in self.walls for point in wall.points_m), strict=True)
-        return min(x), min(y), max(x), max(y)
 
     @cached_property
     def segments(self) -> Segments:
@@ -117,11 +86,11 @@ class FloorPlan:
                 )
         return found
 
-    def floors_of(self, points: Points) -> Indices:
+    def floors_of(self, points: Positions) -> Indices:
         """The floor that each point is on."""
         return self._floors(points.floor, points.floors)
 
-    def crossings(self, points: Points) -> Crossings:
+    def crossings(self, points: Positions) -> Crossings:
         """The walls on the straight line from the AP to each point. One without coordinates crosses none."""
         return self._crossings(points.x_m, points.y_m, self.floors_of(points), points.height_m)
 
@@ -129,7 +98,7 @@ class FloorPlan:
     def routes(self) -> Routes:
         from fitting.floorplan.routes import Routes
 
-        return Routes(self)
+        return Routes(self, self.segments)
 
     def _floors(self, floor: Floats, floors: Floats) -> Indices:
         apart = np.nan_to_num(floors)
@@ -172,7 +141,7 @@ class FloorPlan:
         floor = self._floors(given_floor, np.where(placed, _column(table, "floors"), 0.0))
         crossings = self._crossings(x_m, y_m, floor, height_m)
         counts = crossings.totals(self.segments.material, len(self.materials))
-        level_m = np.hypot(x_m - self.ap_xy_m[0], y_m - self.ap_xy_m[1])
+        level_m = level_distance_m(x_m, y_m, self.ap_xy_m)
         columns = {
             "distance_m": np.hypot(level_m, self._rise_m(floor, height_m)),
             # A plan that only places the AP on a picture does not say that there are no walls.
@@ -184,6 +153,12 @@ class FloorPlan:
             **{name: np.where(placed, values, np.nan) for name, values in columns.items()},
             "floors": np.where(placed | ~np.isnan(given_floor), np.abs(floor - self.ap_floor), np.nan),
         }
+
+
+def parse_floor_plan(text: str, where: str = "The floor plan") -> FloorPlan:
+    from fitting.floorplan.plan_file import parse_toml
+
+    return FloorPlan.from_json(parse_toml(text, where), where)
 
 
 def _by_type(table: pd.DataFrame) -> pd.DataFrame:

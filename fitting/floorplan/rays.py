@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitting.points import Floats, Indices
+from fitting.statistics.arrays import Floats, Indices
 
 if TYPE_CHECKING:
     from fitting.floorplan.segments import Segments

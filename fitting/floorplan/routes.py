@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitting.floorplan.rays import crossed
-from fitting.points import Floats, Indices, Mask
+from fitting.statistics.arrays import Floats, Indices, Mask
 
 if TYPE_CHECKING:
-    from fitting.floorplan.plan import FloorPlan
+    from fitting.floorplan.drawing import Drawing
+    from fitting.floorplan.segments import Segments
 
 MAX_CORNERS = 300
 _MAX_TURNS = 12
@@ -59,9 +60,9 @@ class _Arrivals:
 class Routes:
     """Holds the geometry that does not depend on the losses, so that a fit can search again and again."""
 
-    def __init__(self, plan: FloorPlan) -> None:
+    def __init__(self, plan: Drawing, segments: Segments) -> None:
         self._materials = len(plan.materials)
-        self._segments = plan.segments.take(plan.segments.floor == plan.ap_floor)
+        self._segments = segments.take(segments.floor == plan.ap_floor)
         corners_m, material = self._segments.corners()
         away_m = np.linalg.norm(corners_m - plan.ap_xy_m, axis=1)
         nearest = np.argsort(away_m, kind="stable")[:MAX_CORNERS]

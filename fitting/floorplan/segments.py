@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from fitting.floorplan.plan import OPENING, FloorPlan, Wall, Xy
-from fitting.points import Floats, Indices, Mask
+from fitting.floorplan.drawing import OPENING, Drawing, Wall, Xy
+from fitting.statistics.arrays import Floats, Indices, Mask
 
 _OVERLAP_M = 0.005
 _CLEARANCE_M = 0.01
@@ -26,7 +26,7 @@ class Segments:
     name: NDArray[np.object_]
 
     @classmethod
-    def of(cls, plan: FloorPlan) -> Segments:
+    def of(cls, plan: Drawing) -> Segments:
         drawn = [(wall, ends) for wall in plan.walls for ends in pairwise(wall.points_m)]
         pieces = _uncovered([(wall, ends) for wall, ends in drawn if ends[0] != ends[1]])
         pieces = [(wall, ends) for wall, ends in pieces if wall.material != OPENING]

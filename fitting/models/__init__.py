@@ -6,7 +6,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from fitting.errors import FitError
-from fitting.model import Model
+from fitting.models.definition import Model
 
 
 @cache

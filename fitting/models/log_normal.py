@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate, Model, free_space_db
+from fitting.models.definition import Estimate, Model, free_space_db
 from fitting.models.tmb import LOG_DISTANCE
-from fitting.regression import straight_line
-from fitting.residuals import check_residuals
-from fitting.training import Training
+from fitting.statistics.regression import straight_line
+from fitting.statistics.residuals import check_residuals
 
 
 def _fit(training: Training) -> Estimate:

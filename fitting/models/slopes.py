@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from fitting.data.points import Points
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate, Model, free_space_db
-from fitting.points import Floats, Points
-from fitting.regression import least_squares
-from fitting.training import Training
+from fitting.models.definition import Estimate, Model, free_space_db
+from fitting.statistics.arrays import Floats
+from fitting.statistics.regression import least_squares
 
 _GRID = 40
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fitting.model import Estimate, Model, free_space_db
-from fitting.points import Floats, Input, Points
+from fitting.data.points import Input, Points
+from fitting.models.definition import Estimate, Model, free_space_db
+from fitting.statistics.arrays import Floats
 
 _TGAX_SHADOWING = {"sigma_db": 5.0}
 

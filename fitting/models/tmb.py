@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from fitting.data.points import Input, Points
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate, Model
-from fitting.points import Floats, Input, Points
-from fitting.regression import bisquare_line, least_squares
-from fitting.training import Training
+from fitting.models.definition import Estimate, Model
+from fitting.statistics.arrays import Floats
+from fitting.statistics.regression import bisquare_line, least_squares
 
 _PAPER = "Adame, Carrascosa and Bellalta"
 

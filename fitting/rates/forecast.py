@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fitting import phy
+from fitting.data import phy
 from fitting.rates.table import RateCounts, commonest_first
 
 if TYPE_CHECKING:

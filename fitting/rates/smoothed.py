@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from fitting import phy
-from fitting.gaussian import log_tail
-from fitting.hearing import Limit, hearing_limits, known_width, limit_at
-from fitting.observations import Observations
-from fitting.points import Floats, Indices
+from fitting.data import phy
+from fitting.data.observations import Observations
+from fitting.data.sensitivity import Sensitivity, known_width, limit_at, sensitivities
 from fitting.rates.smoothing import GRID_DBM, MCS_COUNT, best_smoothing, distribution
+from fitting.statistics.arrays import Floats, Indices
+from fitting.statistics.gaussian import log_tail
 
 _FORMAT = 1
 _FOLDS = 7
@@ -37,7 +37,7 @@ class _Table:
     rates: _Rates
     probability: Floats  # at each RSSI of the grid
     mbps: Floats
-    limit: Limit
+    limit: Sensitivity
     log_link: Floats
 
 
@@ -49,13 +49,13 @@ class SmoothedRates:
     phys: Mapping[float, str]  # the commonest at each bandwidth
     kernel_db: float
     borrowing: float  # the weight of a run at twice or half the bandwidth
-    limits: tuple[Limit, ...]
+    limits: tuple[Sensitivity, ...]
     _tables: dict[float, _Table] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def fit(cls, observations: Observations) -> SmoothedRates:
         runs, counts = observations.runs, observations.counts
-        limits = hearing_limits(*(runs[name].to_numpy() for name in ("rssi_dbm", "bandwidth_mhz", "silent")))
+        limits = sensitivities(*(runs[name].to_numpy() for name in ("rssi_dbm", "bandwidth_mhz", "silent")))
         rated = counts["mcs"].between(0, MCS_COUNT - 1) & counts["nss"].between(1, _MOST_STREAMS)
         counts = counts[rated & counts["rssi_dbm"].notna() & (counts["packets"] > 0)]
         run, packets = counts["run"].to_numpy(), counts["packets"].to_numpy()
@@ -146,7 +146,7 @@ class SmoothedRates:
             float(document["kernel_db"]),
             float(document["borrowing"]),
             tuple(
-                Limit(
+                Sensitivity(
                     float(each["bandwidth_mhz"]),
                     float(each["rssi_dbm"]),
                     float(each["edge_db"]),

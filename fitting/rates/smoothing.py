@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from fitting import phy
-from fitting.points import Floats
+from fitting.data import phy
+from fitting.statistics.arrays import Floats
 
 GRID_DBM = np.arange(-120.0, 1.0)
 MCS_COUNT = max(phy.HIGHEST_MCS.values()) + 1

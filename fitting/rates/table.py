@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fitting.observations import Observations
+from fitting.data.observations import Observations
 
 _BAND_DB = 5
 _FIRST_BAND_DBM = -97

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 
-from fitting.gaussian import Z_90
-from fitting.points import Floats
 from fitting.report import style
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
+from fitting.statistics.arrays import Floats
+from fitting.statistics.gaussian import Z_90
 
 _PAPERS_MODELS = ("wall-factor", "log-distance", "tmb", "tgax-residential", "tgax-enterprise", "itu-p1238")
 _BESIDE_THE_BEST = ("tmb", "log-normal", "free-space")

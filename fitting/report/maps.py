@@ -12,14 +12,17 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 from PIL import Image
 
+from fitting.data.points import Points
 from fitting.errors import FitError
-from fitting.floorplan.plan import FloorPlan, Picture
-from fitting.gaussian import Z_90
-from fitting.points import Floats, Points
-from fitting.predictor import Losses
+from fitting.floorplan.drawing import Picture
+from fitting.floorplan.geometry import level_distance_m
+from fitting.floorplan.plan import FloorPlan
+from fitting.prediction.path_loss import Losses
 from fitting.report import style
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
+from fitting.statistics.arrays import Floats
+from fitting.statistics.gaussian import Z_90
 from fitting.wording import setting_name
 
 _CELLS = 140  # along the longer side
@@ -106,8 +109,8 @@ def _grid(subject: Subject, floor: _Floor) -> tuple[Points, tuple[int, int]]:
     if floor.plan:
         table = floor.plan.locate(table.assign(floor=floor.number))
     else:
-        rise_m2 = (places["distance_m"] ** 2 - places["x_m"] ** 2 - places["y_m"] ** 2).median()
-        table["distance_m"] = np.sqrt(table["x_m"] ** 2 + table["y_m"] ** 2 + max(rise_m2, 0))
+        rise_m2 = (places["distance_m"] ** 2 - level_distance_m(places["x_m"], places["y_m"]) ** 2).median()
+        table["distance_m"] = np.hypot(level_distance_m(table["x_m"], table["y_m"]), max(rise_m2, 0) ** 0.5)
         table["floors"] = floor.number
     table["distance_m"] = table["distance_m"].clip(lower=min(1.0, places["distance_m"].min()))
     return Points.of(table, floor.plan), (x.shape[0], x.shape[1])

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from fitting.data.observations import Observations
 from fitting.errors import FitError
+from fitting.estimation.result import Fit
+from fitting.estimation.signal_variance import variance
 from fitting.models import model_named
-from fitting.observations import Observations
 from fitting.report import images, loss, maps, rates, reach, style, tables, variation
 from fitting.report.subject import Subject
-from fitting.result import Fit
-from fitting.signal_variance import variance
 from fitting.wording import counted, number
 
 # The tables bound their own size, to 1.5 MB in all. The page stays under 5 MB.

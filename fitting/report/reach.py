@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting import phy
-from fitting.budget.ranges import mcs_ranges
+from fitting.data import phy
 from fitting.errors import FitError
-from fitting.points import Floats
+from fitting.planning.budget.ranges import mcs_ranges
 from fitting.report import style
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
+from fitting.statistics.arrays import Floats
 from fitting.wording import counted
 
 

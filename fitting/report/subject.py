@@ -6,16 +6,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fitting.comparison import held_out_loss_db, loss_at
+from fitting.data.observations import Observations
+from fitting.data.points import Points
+from fitting.data.training import Training
 from fitting.errors import FitError
+from fitting.estimation.comparison import held_out_loss_db, loss_at
+from fitting.estimation.preparation import prepared
+from fitting.estimation.result import Fit
 from fitting.models import model_named
-from fitting.observations import Observations
-from fitting.point_table import default_setting
-from fitting.points import Floats, Points
-from fitting.predictor import Losses, Predictor
-from fitting.preparation import prepared
-from fitting.result import Fit
-from fitting.training import Training
+from fitting.prediction.path_loss import Losses, ModelSet
+from fitting.prediction.point_table import default_setting
+from fitting.statistics.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ class Subject:
         if model is not None and model not in self.fit.models:
             return None
         try:
-            return Predictor(self.fit, model).loss(points)
+            return ModelSet(self.fit, model).loss(points)
         except FitError:
             return None
 

@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from fitting.estimation.signal_variance import LocationVariance
 from fitting.report.reach import Range, Reach
 from fitting.report.style import shown
 from fitting.report.subject import Subject
-from fitting.signal_variance import LocationVariance
 from fitting.wording import listed, number, parameter, setting_name
 
 _MOST_BYTES = 700_000

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
+from fitting.estimation.signal_variance import SHADOWING_DB, LocationVariance
 from fitting.report import style
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
-from fitting.signal_variance import SHADOWING_DB, LocationVariance
 from fitting.wording import setting_name
 
 _MOST_LINES = len(style.COLOURS)

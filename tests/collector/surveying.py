@@ -4,8 +4,8 @@ import json
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from drivers.protocols import Place
-from drivers.setting import Setting
+from drivers.equipment.protocols import Position
+from drivers.equipment.setting import Setting
 from drivers.simulated import simulated_bench
 
 # 300 m away behind 20 walls, nothing can be heard.
@@ -42,7 +42,7 @@ class Rig:
 
     before_run: object = lambda place, setting: None
     before_opening: object = lambda: None
-    runs: list[tuple[Place, Setting]] = field(default_factory=list)
+    runs: list[tuple[Position, Setting]] = field(default_factory=list)
     events: list[str] = field(default_factory=list)
 
     @contextmanager

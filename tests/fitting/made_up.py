@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fitting.observations import Observations
+from fitting.data.observations import Observations
 
 DISTANCES = np.array([1, 2, 3, 4, 6, 8, 10, 12, 15, 18, 22, 30.0])
 WALLS = np.array([0, 0, 0, 0, 1, 0, 2, 3, 2, 4, 3, 5.0])

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fitting.points import Input, Points
+from fitting.data.points import Input, Points
+from fitting.floorplan.geometry import level_distance_m
 
 _FARTHER = 1.5
 _MAP_PLACES = 400
@@ -38,5 +39,5 @@ def places_on_map(surveyed: Points) -> pd.DataFrame:
         table = pd.DataFrame({"x_m": x_m.round(1), "y_m": y_m.round(1), "floor": plan.floors_of(placed)[one]})
         return plan.locate(table).query("distance_m >= 1")
     x_m, y_m = (((values[one] + values[other]) / 2).round(1) for values in (placed.x_m, placed.y_m))
-    distance_m = np.hypot(x_m - placed.ap_xy_m[0], y_m - placed.ap_xy_m[1])
+    distance_m = level_distance_m(x_m, y_m, placed.ap_xy_m)
     return pd.DataFrame({"x_m": x_m, "y_m": y_m, "distance_m": distance_m, **storey}).query("distance_m >= 1")

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.gaussian import Z_90, log_density, log_tail, student_90
 from fitting.models.site.levels import Levels
-from fitting.points import Floats
+from fitting.statistics.arrays import Floats
+from fitting.statistics.gaussian import Z_90, log_density, log_tail, student_90
 
 _USUAL_SIGMA_DB = 5.0
 # The locations at which their own errors count for as much as the normal distribution's word.

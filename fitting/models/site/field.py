@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from fitting.data.points import Points
 from fitting.models.site.censored import widening
 from fitting.models.site.kernels import Pairs, own_variance, positions
 from fitting.models.site.kriging import Basis, Conditioned, tiles
 from fitting.models.site.levels import Levels
 from fitting.models.site.scales import kernel_variances
 from fitting.models.site.terms import Terms
-from fitting.points import Floats, Indices, Points
+from fitting.statistics.arrays import Floats, Indices
 
 # Up to `_EXACT` locations, all of them answer each point. Beyond, those around the point's tile do, with a
 # few from all over for the trend, so that time and memory grow no faster than the survey.

@@ -12,7 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.points import Floats, Points
+from fitting.data.points import Points
+from fitting.statistics.arrays import Floats
 
 _WALK_M = 10.0
 _ACROSS_A_FLOOR = 0.5

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.gaussian import hazard
+from fitting.data.points import Points
 from fitting.models.site.levels import Levels
 from fitting.models.site.terms import Terms
-from fitting.points import Floats, Indices, Points
+from fitting.statistics.arrays import Floats, Indices
+from fitting.statistics.gaussian import hazard
 
 _ANY_LEVEL_DB = 100.0
 

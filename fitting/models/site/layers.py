@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fitting.data.points import Input, Points
 from fitting.errors import FitError
 from fitting.models.site.field import Field
 from fitting.models.site.kernels import positions
@@ -15,7 +16,7 @@ from fitting.models.site.levels import Levels, Reduction, frequency_db
 from fitting.models.site.offsets import Offset, offsets_at
 from fitting.models.site.terms import Terms
 from fitting.models.site.trend import Trend
-from fitting.points import Floats, Input, Mask, Points
+from fitting.statistics.arrays import Floats, Mask
 
 _FORMAT = 1
 _FEWEST_PLACED = 5

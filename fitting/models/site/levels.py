@@ -10,11 +10,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fitting.gaussian import hazard
-from fitting.hearing import run_limits
+from fitting.data.points import Points
+from fitting.data.sensitivity import run_limits
+from fitting.data.training import Training
 from fitting.models.site.offsets import Offset, offsets_at, settings_of
-from fitting.points import Floats, Indices, Mask, Points
-from fitting.training import Training
+from fitting.statistics.arrays import Floats, Indices, Mask
+from fitting.statistics.gaussian import hazard
 
 # In units of the spread between one location's runs: that between locations, and that between settings.
 _LOCATION_SPREAD, _OFFSET_SPREAD = 7.0, 6.0

@@ -7,7 +7,7 @@ import numpy as np
 from fitting.models.site.censored import regress
 from fitting.models.site.levels import Levels
 from fitting.models.site.terms import Terms
-from fitting.points import Floats
+from fitting.statistics.arrays import Floats
 
 # These are measurements, so the priors only keep them finite where the locations are very few.
 _WIDER, _SIGMA_WEIGHT = 2.5, 0.2

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 
-from fitting.model import Estimate, Model
+from fitting.data.points import Input
+from fitting.data.training import Training
+from fitting.models.definition import Estimate, Model
 from fitting.models.site.layers import Site
 from fitting.models.site.levels import Reduction, reduced
 from fitting.models.site.line import line_parameters, undetermined
 from fitting.models.site.offsets import offset_notes
-from fitting.points import Floats, Input
-from fitting.training import Training
+from fitting.statistics.arrays import Floats
 from fitting.wording import counted
 
 _FEW_LOCATIONS = 6

@@ -6,7 +6,8 @@ from typing import TypedDict
 
 import numpy as np
 
-from fitting.points import Floats, Indices, Points
+from fitting.data.points import Points
+from fitting.statistics.arrays import Floats, Indices
 
 # The doubt about a setting that was not measured: for each dB beyond the powers that were, and for a width.
 _DOUBT_PER_DB, _DOUBT_OF_WIDTH_DB = 0.2, 2.0

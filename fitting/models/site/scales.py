@@ -11,7 +11,7 @@ import numpy as np
 from fitting.models.site.kernels import Pairs
 from fitting.models.site.kriging import Conditioned
 from fitting.models.site.steps import STEP_DB, Steps
-from fitting.points import Floats, Indices
+from fitting.statistics.arrays import Floats, Indices
 
 _RAYS = [f"ray:{angle:g}:{folds:g}" for angle, folds in ((0.3, 1), (0.3, 4), (1, 1), (1, 4), (3, 2))]
 _NEAR = ["near:1.2", "near:4", "near:12"]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.models.site.kernels import along, ramp
-from fitting.points import Floats
+from fitting.statistics.arrays import Floats
 
 STEP_DB = 15.0
 _MOST_GAPS = 48

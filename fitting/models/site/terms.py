@@ -7,7 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from fitting.points import Floats, Input, Points
+from fitting.data.points import Input, Points
+from fitting.statistics.arrays import Floats
 
 Detail = Literal["distance", "walls", "wall types"]
 Shape = Literal["straight", "per metre", "bent"]

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from fitting.data.points import Points
 from fitting.models.site.censored import regress, widening
 from fitting.models.site.levels import Levels
 from fitting.models.site.terms import Shape, Terms
-from fitting.points import Floats, Points
+from fitting.statistics.arrays import Floats
 
 _SHAPES: dict[Shape, float] = {"straight": 0.5, "per metre": 0.3, "bent": 0.2}
 # The scatter's deviation goes as distance to one of these powers.

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fitting.data.points import Input, Points
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate, Model, free_space_db
+from fitting.models.definition import Estimate, Model, free_space_db
 from fitting.models.walls.materials import kind_of, published, published_wall_db
 from fitting.models.walls.obstacles import FLOOR, heard, plan_of, times, wall_parameter
-from fitting.points import Floats, Input, Points
-from fitting.regression import least_squares
-from fitting.training import Training
+from fitting.statistics.arrays import Floats
+from fitting.statistics.regression import least_squares
 
 _ROUNDS = 6
 # Less than this, in right angles over a whole survey, and a turn's loss would be fitted to noise.

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitting.model import Estimate
-from fitting.points import Floats, Points
+from fitting.data.points import Points
+from fitting.models.definition import Estimate
+from fitting.statistics.arrays import Floats
 
 if TYPE_CHECKING:
     from fitting.floorplan.plan import FloorPlan

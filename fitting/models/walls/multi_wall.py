@@ -6,11 +6,12 @@ from statistics import median_low
 
 import numpy as np
 
-from fitting.model import Estimate, Model, free_space_db
+from fitting.data.points import Input, Points
+from fitting.data.training import Training
+from fitting.models.definition import Estimate, Model, free_space_db
 from fitting.models.walls.materials import published
 from fitting.models.walls.obstacles import Obstacles, heard, intercept_db, plan_of
-from fitting.points import Floats, Input, Points
-from fitting.training import Training
+from fitting.statistics.arrays import Floats
 
 # Obeidat et al., Table 11: measured, where their Table 7 is simulated.
 _LIGHT_DB, _HEAVY_DB = (4.0, 3.0), (4.0, 12.0)

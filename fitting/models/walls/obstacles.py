@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fitting.data.points import Points
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate, free_space_db
+from fitting.models.definition import Estimate, free_space_db
 from fitting.models.walls.materials import kind_of, published_wall_db
-from fitting.points import Floats, Points
-from fitting.regression import least_squares
-from fitting.training import Training
+from fitting.statistics.arrays import Floats
+from fitting.statistics.regression import least_squares
 
 if TYPE_CHECKING:
     from fitting.floorplan.plan import FloorPlan

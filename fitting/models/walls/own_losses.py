@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fitting.data.points import Input, Points
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate, Model
+from fitting.models.definition import Estimate, Model
 from fitting.models.walls.multi_wall import motley_keenan_db
 from fitting.models.walls.obstacles import (
     FLOOR,
@@ -24,9 +26,8 @@ from fitting.models.walls.obstacles import (
     times,
     wall_parameter,
 )
-from fitting.points import Floats, Input, Mask, Points
-from fitting.regression import least_squares, straight_line
-from fitting.training import Training
+from fitting.statistics.arrays import Floats, Mask
+from fitting.statistics.regression import least_squares, straight_line
 from fitting.wording import counted
 
 if TYPE_CHECKING:

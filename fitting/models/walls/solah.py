@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from fitting.data.points import Input, Points
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate, Model
+from fitting.models.definition import Estimate, Model
 from fitting.models.walls.materials import published
 from fitting.models.walls.obstacles import Obstacles, heard, intercept_db
-from fitting.points import Floats, Input, Points
-from fitting.training import Training
+from fitting.statistics.arrays import Floats
 
 
 def _best_breakpoint(obstacles: Obstacles, loss_db: Floats) -> float:

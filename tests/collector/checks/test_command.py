@@ -8,10 +8,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from collector.bench import open_shell
+from collector.measuring.bench import open_shell
+from drivers.equipment.protocols import RawFrame
 from drivers.monitor.interfaces import Peer
 from drivers.monitor.laptop import monitoring
-from drivers.protocols import RawFrame
 from drivers.shell.local import LocalShell
 from tests.drivers.frames.building import data, radiotap, signal, vht
 from tests.drivers.iperf3.loopback import HOST, free_port, processes, server_on
@@ -65,7 +65,7 @@ def bench(program, tmp_path, monkeypatch, cli):
         "collector.checks.equipment.open_shell": lambda *_: ApShell(router),
         "collector.checks.network_manager._nmcli": lambda *_: None,
         "collector.checks.laptop.missing_capabilities": list,
-        "drivers.monitor.laptop.Capture": Hearing,
+        "drivers.monitor.laptop.CaptureSocket": Hearing,
         "drivers.monitor.system.packets_received": lambda name: next(packets),
     }.items():
         monkeypatch.setattr(name, value)

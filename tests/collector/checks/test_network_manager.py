@@ -1,8 +1,8 @@
 import pytest
 
 from collector.checks.network_manager import check_network_manager
+from drivers.equipment.protocols import Completed
 from drivers.errors import EquipmentError
-from drivers.protocols import Completed
 
 BSSID, UUID = "02:00:00:00:00:0a", "7b1c5e0e-1111-4222-8333-944455556666"
 

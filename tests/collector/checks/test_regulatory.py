@@ -5,9 +5,9 @@ import pytest
 
 from collector.checks.access_point import check_regulatory
 from collector.checks.regulatory_db import fetch_rules, rule_for
+from drivers.equipment.protocols import Completed
+from drivers.equipment.setting import Setting
 from drivers.openwrt.inspection import inspect
-from drivers.protocols import Completed
-from drivers.setting import Setting
 from tests.drivers.openwrt.router import Router
 
 DFS, AUTO_BW = 4, 16

@@ -3,8 +3,8 @@ from collections import ChainMap
 import pytest
 
 from collector.checks.traffic import Heard, check_capture, check_traffic
+from drivers.equipment.protocols import RawFrame, TrafficReport
 from drivers.frames import decode_raw
-from drivers.protocols import RawFrame, TrafficReport
 from tests.drivers.frames.building import data, radiotap, rate, signal, vht
 
 GOOD = (signal(-47), vht(9, 2, width=4))

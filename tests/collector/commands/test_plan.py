@@ -1,7 +1,7 @@
 import pytest
 
-from collector.fit_files import write_fit
-from fitting.survey_fit import fit
+from collector.files.fits import write_fit
+from fitting.estimation.survey_fit import fit
 from tests.fitting.made_up import office
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from collector import measuring
+from collector.measuring import run as measuring
 from collector.survey import read_observations
+from drivers.equipment.protocols import SettingRefused
 from drivers.errors import EquipmentError
-from drivers.protocols import SettingRefused
 from tests.collector.surveying import PLACES, contents, records, write_campaign
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from collector.errors import InputError
 from collector.sources import load
-from collector.sources.frames import frame_tables
+from collector.sources.frames.file_sets import frame_tables
 from tests.collector.sources.files import beacon, capture, frame, paper_row, summary, write
 from tests.drivers.frames import building as b
 

@@ -11,7 +11,7 @@ import pytest
 
 from collector.errors import InputError
 from collector.sources import load
-from collector.sources.frames import frame_tables
+from collector.sources.frames.file_sets import frame_tables
 from collector.tables import read_locations, read_points
 from drivers.errors import CaptureFileError
 from fitting import variance

@@ -7,7 +7,7 @@ import pytest
 from drivers.errors import CaptureFileError
 from drivers.frames import is_capture, limits, pcap, pcapng, read_capture, stream
 from tests.drivers.frames import building as b
-from tests.drivers.frames.reading import file_rows, pick
+from tests.drivers.frames.decoded import file_rows, pick
 
 FRAMES = [b.radiotap(b.signal(-30 - n)) + b.data(bytes(7 * n)) for n in range(12)]
 EXPECTED = [(n + 1, 1_700_000_000 + Decimal(n) / 1000, -30 - n, 35 + 7 * n) for n in range(12)]
@@ -141,7 +141,7 @@ def test_gzip_that_unpacks_without_end_is_refused_early(saved):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"\n\r\r\nlocation,distance_m\n", gzip.compress(b"a,b"), b"\x1f\x8bxx" * 9]
+    "content", [b"", b"\n\r\r\nlocation,distance_m\n", gzip.compress(b"a,b", mtime=0), b"\x1f\x8bxx" * 9]
 )
 def test_other_files_are_not_taken_for_captures(saved, content):
     path = saved(content)

@@ -2,7 +2,7 @@ import pytest
 
 from drivers.frames import SCHEMA, decode_raw, format_address, join_frames, parse_address, to_arrow
 from tests.drivers.frames import building as b
-from tests.drivers.frames.reading import live, pick, rows
+from tests.drivers.frames.decoded import live, pick, rows
 
 RADIO = b.radiotap(b.signal(-50))
 

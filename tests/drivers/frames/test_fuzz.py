@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from drivers.errors import CaptureFileError
 from drivers.frames import count_datagrams, pcap_bytes, read_capture, select_test_frames, to_arrow
 from tests.drivers.frames import building as b
-from tests.drivers.frames.reading import live, rows
+from tests.drivers.frames.decoded import live, rows
 
 pytestmark = pytest.mark.filterwarnings("error")
 

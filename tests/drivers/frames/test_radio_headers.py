@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from drivers.frames import limits
 from tests.drivers.frames import building as b
-from tests.drivers.frames.reading import file_rows, pick, rows
+from tests.drivers.frames.decoded import file_rows, pick, rows
 
 RATE = "phy mcs nss bandwidth_mhz guard_interval_us stbc"
 RATES = {

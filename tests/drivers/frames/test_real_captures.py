@@ -6,7 +6,7 @@ import pytest
 
 from drivers.errors import CaptureFileError
 from drivers.frames import count_datagrams, join_frames, read_capture, select_test_frames
-from tests.drivers.frames.reading import file_rows
+from tests.drivers.frames.decoded import file_rows
 
 
 def test_every_frame_agrees_with_tshark(data):

@@ -10,7 +10,7 @@ import pytest
 
 from drivers.frames import pcap_bytes, read_capture
 from tests.drivers.frames import building as b
-from tests.drivers.frames.reading import file_rows
+from tests.drivers.frames.decoded import file_rows
 
 VHT_MHZ = {"0": 20, "1": 40, "4": 80, "11": 160}
 EVERY_FRAME = {

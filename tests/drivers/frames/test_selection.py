@@ -10,7 +10,7 @@ from drivers.frames import (
     to_arrow,
 )
 from tests.drivers.frames import building as b
-from tests.drivers.frames.reading import live
+from tests.drivers.frames.decoded import live
 
 RADIO = b.radiotap(b.signal(-50) | b.vht(7, 2))
 LLC_IPV4 = b"\xaa\xaa\x03\0\0\0\x08\0"

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from drivers.equipment.protocols import Load
 from drivers.errors import EquipmentError
-from drivers.iperf3.client import Iperf3, Patience
-from drivers.protocols import Load
+from drivers.iperf3.client import Iperf3, TrafficTimeouts
 from tests.drivers.iperf3.loopback import HOST, eventually, finish, processes, says, server_on
 
-HASTY = Patience(stall_s=1.5, retry_s=0)
+HASTY = TrafficTimeouts(stall_s=1.5, retry_s=0)
 OUTPUTS = Path(__file__).with_name("outputs")
 
 
@@ -39,7 +39,7 @@ def test_a_busy_server_is_reported_or_waited_for(port):
         other_test.enter_context(Iperf3(HOST, port).flowing(Load(600)))
         says(server, "connected to")
         assert "busy" in finish(Iperf3(HOST, port, patience=HASTY), Load(1)).error
-        with Iperf3(HOST, port, patience=Patience(retry_s=60)).flowing(Load(1)) as flow:
+        with Iperf3(HOST, port, patience=TrafficTimeouts(retry_s=60)).flowing(Load(1)) as flow:
             other_test.close()
             assert eventually(flow.poll).error is None
 
@@ -57,7 +57,7 @@ def test_a_frozen_server_ends_the_flow_long_before_its_duration(port):
 def test_what_arrived_before_the_server_fell_silent_is_counted(port, link_lost):
     link = [True]
     # With the link known to be down, not even a long allowance is waited out.
-    patience = Patience(stall_s=600, overrun_s=600 if link_lost else 1)
+    patience = TrafficTimeouts(stall_s=600, overrun_s=600 if link_lost else 1)
     traffic = Iperf3(HOST, port, link_up=lambda: link[0], patience=patience)
     with server_on(port) as server, traffic.flowing(Load(3)) as flow:
         says(server, "0.00-")

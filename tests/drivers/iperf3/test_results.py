@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from drivers.equipment.protocols import TrafficReport
 from drivers.iperf3.results import is_supported, parse_report, parse_version
-from drivers.protocols import TrafficReport
 
 OUTPUTS = Path(__file__).with_name("outputs")
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from drivers.equipment.protocols import Completed, Load, Unreachable
 from drivers.errors import EquipmentError
-from drivers.iperf3.client import Iperf3, Patience
+from drivers.iperf3.client import Iperf3, TrafficTimeouts
 from drivers.iperf3.server import RemoteServer, serving, stop_server
-from drivers.protocols import Completed, Load, Unreachable
 from drivers.shell.local import LocalShell
 from tests.drivers.iperf3.loopback import HOST, eventually, finish, processes, server_on
 
@@ -42,7 +42,7 @@ def test_a_frozen_or_dead_server_is_replaced_within_the_flow(port, mishap):
     with serving(SHELL, port) as server:
         (first,) = servers(port)
         os.kill(first, mishap)
-        traffic = Iperf3(HOST, port, server=server, patience=Patience(stall_s=1.5, retry_s=40))
+        traffic = Iperf3(HOST, port, server=server, patience=TrafficTimeouts(stall_s=1.5, retry_s=40))
         assert finish(traffic, Load(1)).error is None
         assert first not in servers(port)
 

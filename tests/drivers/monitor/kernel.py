@@ -5,7 +5,7 @@ import itertools
 import os
 from dataclasses import dataclass, replace
 
-from drivers.monitor.interfaces import Abilities, Interface, Link, Peer, Refused
+from drivers.monitor.interfaces import Abilities, Association, Interface, Peer, Refused
 
 BSSID, STATION = "02:00:00:00:00:00", "02:00:00:00:01:00"
 # An adapter is claimed machine-wide by its number, so these are no real adapter's and no other test run's.
@@ -68,7 +68,9 @@ class Kernel:
 
     def link(self, station):
         peer = self.peer(station)
-        return peer and Link(peer.bssid, station.frequency_mhz, station.bandwidth_mhz, -50, self.address, 9)
+        return peer and Association(
+            peer.bssid, station.frequency_mhz, station.bandwidth_mhz, -50, self.address, 9
+        )
 
     def add_monitor(self, name, beside):
         self._device(beside, "add_monitor")
@@ -128,5 +130,5 @@ class QuietCapture:
 def installed(monkeypatch):
     kernel = Kernel()
     monkeypatch.setattr("drivers.monitor.laptop.Netlink", lambda: kernel)
-    monkeypatch.setattr("drivers.monitor.laptop.Capture", QuietCapture)
+    monkeypatch.setattr("drivers.monitor.laptop.CaptureSocket", QuietCapture)
     return kernel

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from drivers.errors import EquipmentError
-from drivers.monitor.capture import Capture
+from drivers.monitor.capture import CaptureSocket
 from drivers.monitor.privileges import missing_capabilities
 
 MARK = b"tmb-survey capture test"
@@ -23,7 +23,7 @@ def send():
 
 
 def test_frames_come_whole_with_the_time_that_they_arrived(send):
-    with closing(Capture("lo")) as capture:
+    with closing(CaptureSocket("lo")) as capture:
         before = time.time_ns()
         send(MARK + b"1")
         assert capture.heard_any()
@@ -35,7 +35,7 @@ def test_frames_come_whole_with_the_time_that_they_arrived(send):
 
 
 def test_every_frame_that_overflows_the_buffer_is_counted(send):
-    with closing(Capture("lo", buffer_bytes=20_000)) as capture:
+    with closing(CaptureSocket("lo", buffer_bytes=20_000)) as capture:
         for _ in range(500):
             send(MARK * 50)
         kept = sum(MARK in frame.data for frame in capture.read(0.1))
@@ -46,4 +46,4 @@ def test_every_frame_that_overflows_the_buffer_is_counted(send):
 
 def test_a_missing_interface_is_an_equipment_error():
     with pytest.raises(EquipmentError, match="no-such-one"):
-        Capture("no-such-one")
+        CaptureSocket("no-such-one")

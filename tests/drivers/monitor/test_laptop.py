@@ -3,11 +3,11 @@ import errno
 
 import pytest
 
+from drivers.equipment.setting import Setting
 from drivers.errors import EquipmentError
-from drivers.monitor.changes import InUse
+from drivers.monitor.changes import AdapterInUse
 from drivers.monitor.interfaces import NoWifi, Peer
 from drivers.monitor.laptop import monitoring, repair
-from drivers.setting import Setting
 from tests.drivers.monitor.kernel import BSSID, PHY, STATION, QuietCapture, installed
 
 SETTING = Setting(36, 80, 23)
@@ -67,9 +67,9 @@ def test_a_machine_without_wifi_needs_no_repair(monkeypatch):
 def test_a_live_collector_is_never_disturbed(kernel):
     with monitoring("wlan0"):
         during = kernel.state()
-        with pytest.raises(InUse, match="Another tmb-survey is using wlan0"), monitoring("wlan0"):
+        with pytest.raises(AdapterInUse, match="Another tmb-survey is using wlan0"), monitoring("wlan0"):
             pass
-        with pytest.raises(InUse):
+        with pytest.raises(AdapterInUse):
             repair("wlan0")
         assert repair("wlan1") == []
         assert kernel.state() == during

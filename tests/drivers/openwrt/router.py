@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from drivers.protocols import Unreachable
+from drivers.equipment.protocols import Unreachable
 from drivers.shell.local import LocalShell
 
 BSSID = "02:00:00:00:00:0a"
@@ -24,7 +24,7 @@ config wifi-iface 'default_radio1'
 
 
 @dataclass
-class Link:
+class Association:
     bssid: str
     frequency_mhz: int
     bandwidth_mhz: int
@@ -124,6 +124,6 @@ class Router:
 
     def wait_for_link(self, timeout_s, bssid=None, frequency_mhz=None, bandwidth_mhz=None):
         channel, width, _ = self.state
-        link = Link(self.associated_bssid(), 5000 + 5 * channel, width)
+        link = Association(self.associated_bssid(), 5000 + 5 * channel, width)
         asked = zip((bssid, frequency_mhz, bandwidth_mhz), vars(link).values(), strict=True)
         return link if link.bssid and all(wanted in (None, actual) for wanted, actual in asked) else None

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
+from drivers.equipment.protocols import ReadBack, SettingRefused, Unreachable
+from drivers.equipment.setting import Setting
 from drivers.errors import EquipmentError
 from drivers.openwrt.inspection import inspect
-from drivers.protocols import ReadBack, SettingRefused, Unreachable
-from drivers.setting import Setting
 from tests.drivers.openwrt.conftest import QUICK
 from tests.drivers.openwrt.router import BSSID
 

@@ -7,12 +7,12 @@ from contextlib import closing
 
 import pytest
 
+from drivers.equipment.protocols import ReadBack
+from drivers.equipment.setting import Setting
 from drivers.openwrt import identity
 from drivers.openwrt.inspection import inspect
 from drivers.openwrt.repair import repair
-from drivers.openwrt.tenancy import InUse, Tenancy
-from drivers.protocols import ReadBack
-from drivers.setting import Setting
+from drivers.openwrt.tenancy import ApInUse, Tenancy
 from tests.drivers.openwrt.conftest import QUICK
 
 ORIGINAL = (36, 80, "auto")
@@ -114,9 +114,9 @@ def test_repair_undoes_a_crash_and_then_finds_nothing(router):
 
 def test_a_second_collector_is_refused_and_disturbs_nothing(router, claim):
     with claim() as ap, ap.applied(Setting(36, 80, 4), 5) as lease:
-        with pytest.raises(InUse, match="Another collector"), claim():
+        with pytest.raises(ApInUse, match="Another collector"), claim():
             pass
-        with pytest.raises(InUse):
+        with pytest.raises(ApInUse):
             repair(router, None, None, print, QUICK)
         assert lease.read_back() == ReadBack(36, 80, 4)
 
@@ -124,7 +124,7 @@ def test_a_second_collector_is_refused_and_disturbs_nothing(router, claim):
 def test_another_machines_lease_is_respected_even_if_it_may_be_dead(router, claim, monkeypatch):
     crash(router, lease_s=600)
     monkeypatch.setattr(identity, "_machine", lambda: "elsewhere")
-    with pytest.raises(InUse, match=r"free in \d+ s"), claim():
+    with pytest.raises(ApInUse, match=r"free in \d+ s"), claim():
         pass
     assert router.state == (44, 20, 4)
 

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from drivers.protocols import Completed, Unreachable
+from drivers.equipment.protocols import Completed, Unreachable
 from drivers.shell.local import LocalShell
 from drivers.shell.login import SshLogin
 from drivers.shell.ssh import SshShell

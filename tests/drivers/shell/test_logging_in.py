@@ -4,8 +4,8 @@ import time
 import paramiko
 import pytest
 
+from drivers.equipment.protocols import Unreachable
 from drivers.errors import EquipmentError
-from drivers.protocols import Unreachable
 from tests.drivers.shell.dropbear import PASSWORD, make_key
 
 

@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from drivers.equipment.protocols import Load, Position, SettingRefused
+from drivers.equipment.setting import Setting
 from drivers.frames import beacons_from, count_datagrams, decode_raw, select_test_frames
-from drivers.protocols import Load, Place, SettingRefused
-from drivers.setting import Setting
 from drivers.simulated import simulated_bench
-from fitting.phy import is_allowed
+from fitting.data.phy import is_allowed
 
-DESK, SETTING, BRIEF = Place("desk", distance_m=8, walls=1), Setting(36, 80, 10), Load(duration_s=1)
+DESK, SETTING, BRIEF = Position("desk", distance_m=8, walls=1), Setting(36, 80, 10), Load(duration_s=1)
 
 
 class Run:
@@ -72,7 +72,7 @@ def test_every_other_run_and_seed_has_frames_of_its_own():
 def test_the_loss_is_the_papers_wall_factor_model_with_shadowing():
     draw, bench, inputs, loss_db = np.random.default_rng(1), simulated_bench(gain_db=5), [], []
     for number in range(400):
-        place = Place(str(number), distance_m=10 ** draw.uniform(0, 1.4), walls=int(draw.integers(4)))
+        place = Position(str(number), distance_m=10 ** draw.uniform(0, 1.4), walls=int(draw.integers(4)))
         inputs.append((1, 10 * np.log10(place.distance_m), place.walls))
         loss_db.append(23 + 5 - Run(bench, place, Setting(36, 20, 23)).frames.rssi_dbm.mean())
     (l0_db, gamma, k_db), (squares,), *_ = np.linalg.lstsq(inputs, loss_db)
@@ -84,7 +84,7 @@ def test_the_loss_is_the_papers_wall_factor_model_with_shadowing():
 
 def test_neighbours_share_their_shadowing():
     def rssi_dbm(seed, name, x_m):
-        return Run(simulated_bench(seed), Place(name, distance_m=5, x_m=x_m, y_m=1)).frames.rssi_dbm.mean()
+        return Run(simulated_bench(seed), Position(name, distance_m=5, x_m=x_m, y_m=1)).frames.rssi_dbm.mean()
 
     spots = (("here", 0), ("near", 0.3), ("far", 40))
     here, near, far = np.array([[rssi_dbm(seed, *spot) for spot in spots] for seed in range(80)]).T
@@ -105,7 +105,7 @@ def test_the_rate_falls_with_the_signal_and_is_always_one_that_exists(bandwidth_
 
 def test_far_away_a_run_is_silent_and_the_link_returns_with_the_power():
     bench = simulated_bench()
-    run = Run(bench, Place("store", distance_m=20, walls=4), Setting(36, 20, 0))
+    run = Run(bench, Position("store", distance_m=20, walls=4), Setting(36, 20, 0))
     assert (run.link_up, len(run.frames), beacons_from(run.heard, run.bssid)) == (False, 0, 0)
     assert run.report.error
     assert len(run.heard) > 0  # a neighbour's beacons: the monitor works

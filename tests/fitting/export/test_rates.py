@@ -1,8 +1,8 @@
 import pytest
 
 from fitting.errors import FitError
+from fitting.estimation.survey_fit import fit
 from fitting.export.rates import counted_probabilities, smoothed_probabilities
-from fitting.survey_fit import fit
 from tests.fitting.made_up import office, with_rates
 
 ROWS = [(20, 23, -50, 8, 2, 30), (20, 23, -50, 7, 2, 10), (20, 23, -70, 3, 1, 5), (40, 4, -50, 9, 2, 7)]

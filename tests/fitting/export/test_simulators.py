@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pytest
 
-from fitting.budget.curve import Propagation
+from fitting.estimation.survey_fit import fit
 from fitting.export.simulators import export_model
-from fitting.survey_fit import fit
+from fitting.planning.budget.curve import Propagation
 from tests.fitting.made_up import office
 
 DISTANCES_M = np.geomspace(1, 24.304, 3000)

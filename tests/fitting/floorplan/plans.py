@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fitting.floorplan.plan import FloorPlan, Wall
-from fitting.observations import Observations
-from fitting.points import Points
+from fitting.data.observations import Observations
+from fitting.data.points import Points
+from fitting.floorplan.drawing import Wall
+from fitting.floorplan.plan import FloorPlan
 
 CONFIGS = Path(__file__).parents[3] / "configs"
 

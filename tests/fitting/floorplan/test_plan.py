@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from fitting.errors import FitError
-from fitting.floorplan.text import parse_floor_plan
+from fitting.floorplan.plan import parse_floor_plan
 from tests.fitting.floorplan.plans import CONFIGS, box, located, plan_of, wall
 
 # Adame, Carrascosa and Bellalta, Table III.

@@ -6,9 +6,9 @@ import pytest
 from scipy import optimize, stats
 
 from fitting import Observations, fit, predict, predict_points
+from fitting.data.points import Points
 from fitting.models.site.censored import regress
 from fitting.models.site.levels import Levels
-from fitting.points import Points
 from tests.fitting.made_up import DISTANCES, WALLS, office_loss_db, survey
 
 

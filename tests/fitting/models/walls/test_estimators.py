@@ -3,12 +3,12 @@ import json
 import numpy as np
 import pytest
 
-from fitting.comparison import compare, estimate_on, loss_at
+from fitting.data.points import Points
+from fitting.data.training import Training
 from fitting.errors import NotEnoughData
-from fitting.model import Estimate
+from fitting.estimation.comparison import compare, estimate_on, loss_at
 from fitting.models import model_named
-from fitting.points import Points
-from fitting.training import Training
+from fitting.models.definition import Estimate
 from tests.fitting.floorplan.plans import box, located, plan_of, points_on, survey_of, wall
 
 DISTANCE_M = np.array([1, 2, 3, 4, 6, 8, 10, 12, 15, 18, 22, 30.0])

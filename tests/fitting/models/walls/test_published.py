@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
+from fitting.data.points import Points
 from fitting.errors import FitError
-from fitting.model import Estimate
 from fitting.models import model_named
-from fitting.points import Points
-from fitting.predictor import Predictor
+from fitting.models.definition import Estimate
+from fitting.prediction.path_loss import ModelSet
 from tests.fitting.floorplan.plans import box, plan_of, points_on, wall
 
 
 def published_db(name, points):
-    return Predictor(model=name).loss(points).loss_db
+    return ModelSet(model=name).loss(points).loss_db
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,91 @@
+"""What one run has heard so far. Of other links' frames it keeps nothing."""
+
+import time
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+
+from drivers.equipment.protocols import Load, RawFrame, TrafficReport
+from drivers.frames import Frames, decode_raw, format_address, join_frames, parse_address, select_test_frames
+from drivers.frames.columns import MANAGEMENT
+
+_BEACON = 8
+_DECODE_EVERY_S = 0.2
+_DECODE_EVERY_FRAMES = 20_000
+_ENOUGH_BEACONS = 3
+
+
+def mean_rssi_dbm(frames: Frames) -> float | None:
+    known = frames.rssi_dbm[~np.isnan(frames.rssi_dbm)]
+    return float(known.mean(dtype=np.float64)) if len(known) else None
+
+
+class Reception:
+    def __init__(self, load: Load) -> None:
+        self.load = load
+        self.bssid: str | None = None
+        self.station: str | None = None
+        self.associated: str | None = None  # the laptop's BSSID as the listening ended
+        self.traffic: TrafficReport | None = None
+        self.dropped: int | None = None
+        self.fault: str | None = None
+        self.listened_s = 0.0
+        self.cut_short = False
+        self._raw: list[RawFrame] = []
+        self._decoded_at = -np.inf
+        self._batches: list[Frames] = []
+        self._beacons_dbm: list[float] = []
+        self._other_sender: str | None = None
+        self._packets = self._signals = 0
+        self._total_dbm = 0.0
+
+    def add(self, raw: Sequence[RawFrame]) -> bool:
+        """Whether it is time to look at them. That goes by real time: a simulated run is decoded at once."""
+        self._raw += raw
+        due = time.monotonic() - self._decoded_at >= _DECODE_EVERY_S or len(self._raw) >= _DECODE_EVERY_FRAMES
+        if due:
+            self._decode()
+        return due
+
+    def so_far(self) -> tuple[int, float | None]:
+        """The test's frames, and their mean RSSI."""
+        self._decode()
+        return self._packets, self._total_dbm / self._signals if self._signals else None
+
+    def frames(self) -> Frames:
+        self._decode()
+        return join_frames(self._batches)
+
+    @property
+    def beacon_dbm(self) -> float | None:
+        self._decode()
+        return median(self._beacons_dbm) if len(self._beacons_dbm) >= _ENOUGH_BEACONS else None
+
+    @property
+    def roamed_to(self) -> str | None:
+        self._decode()
+        return self.associated if self.associated not in (None, self.bssid) else self._other_sender
+
+    def _decode(self) -> None:
+        self._decoded_at = time.monotonic()
+        if not (self._raw and self.bssid and self.station):
+            return
+        frames, self._raw = decode_raw(self._raw), []
+        ours = select_test_frames(
+            frames, bssid=self.bssid, station=self.station, datagram_bytes=self.load.datagram_bytes
+        )
+        if len(ours):
+            # Joining copies the headers, and so lets go of everything else that the batch held.
+            self._batches.append(join_frames([ours]))
+            signals = ours.rssi_dbm[~np.isnan(ours.rssi_dbm)]
+            self._packets += len(ours)
+            self._signals += len(signals)
+            self._total_dbm += float(signals.sum(dtype=np.float64))
+
+        from_ap = frames.transmitter == parse_address(self.bssid)
+        beacons = from_ap & (frames.type == MANAGEMENT) & (frames.subtype == _BEACON) & ~frames.bad_fcs
+        self._beacons_dbm += frames.rssi_dbm[beacons & ~np.isnan(frames.rssi_dbm)].tolist()
+        strangers = frames.good_data & ~from_ap & (frames.receiver == parse_address(self.station))
+        if strangers.any():
+            self._other_sender = format_address(int(frames.transmitter[strangers][0]))

@@ -1,0 +1,1 @@
+"""An access point that a person sets by hand."""

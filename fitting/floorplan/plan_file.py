@@ -1,0 +1,186 @@
+"""The floor plan file. Its TOML and the JSON that surveys and fits embed have the same keys."""
+
+import base64
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any, NoReturn
+
+from fitting.errors import FitError
+from fitting.floorplan.drawing import OPENING, Drawing, Picture, Wall, Xy
+
+FORMAT = 1
+MAX_WALLS = 5_000
+_MAX_COORDINATE = 1e7  # room for a national grid's eastings and northings
+
+
+def parse_toml(text: str, where: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FitError(
+            f"{where} is not valid TOML: {error}. Text needs straight quotes, and numbers a decimal point."
+        ) from None
+
+
+def from_document(document: Any, where: str) -> Drawing:
+    top = _Table.of(document, where)
+    version = top.values.get("format")
+    if type(version) is int and version > FORMAT:
+        top.fail(f"it has format {version}, and this release reads up to {FORMAT}. Upgrade tmb-survey.")
+    if type(version) is not int or version != FORMAT:
+        top.fail(f"it does not say which format it has. Make its first line: format = {FORMAT}")
+    top.only("format", "name", "floor_height_m", "ap", "materials", "walls", "pictures")
+    if "ap" not in top.values:
+        top.fail("it does not place the AP. Add an [ap] table with x_m and y_m.")
+    ap = _Table.of(top.values["ap"], f"{where}, [ap]")
+    ap.only("x_m", "y_m", "floor", "height_m")
+    floor = ap.floor(0)
+    walls = tuple(_wall(table, floor) for table in top.tables("walls", "wall"))
+    if sum(len(wall.points_m) - 1 for wall in walls) > MAX_WALLS:
+        top.fail(f"it has more than {MAX_WALLS:,} straight walls. Keep those within the AP's reach.")
+    return Drawing(
+        ap_xy_m=(ap.number("x_m"), ap.number("y_m")),
+        walls=walls,
+        ap_floor=floor,
+        ap_height_m=ap.number("height_m", 0, 100) if "height_m" in ap.values else None,
+        floor_height_m=top.number("floor_height_m", 1, 100) if "floor_height_m" in top.values else 3.0,
+        pictures=tuple(_picture(table, floor) for table in top.tables("pictures", "picture")),
+        material_kinds=_kinds(_Table.of(top.values.get("materials", {}), f"{where}, [materials]")),
+        name=top.text("name", ""),
+    )
+
+
+def to_document(plan: Drawing, with_data: bool) -> dict[str, Any]:
+    height = {} if plan.ap_height_m is None else {"height_m": plan.ap_height_m}
+    return {
+        "format": FORMAT,
+        "name": plan.name,
+        "floor_height_m": plan.floor_height_m,
+        "ap": {"x_m": plan.ap_xy_m[0], "y_m": plan.ap_xy_m[1], "floor": plan.ap_floor, **height},
+        "materials": dict(plan.material_kinds),
+        "walls": [
+            {
+                "name": wall.name,
+                "material": wall.material,
+                "thickness_m": wall.thickness_m,
+                "floor": wall.floor,
+                "points_m": [list(point) for point in wall.points_m],
+            }
+            for wall in plan.walls
+        ],
+        "pictures": [
+            {
+                "file": picture.file,
+                "m_per_pixel": picture.m_per_pixel,
+                "origin_px": list(picture.origin_px),
+                "floor": picture.floor,
+                **({"base64": base64.b64encode(picture.data).decode()} if with_data and picture.data else {}),
+            }
+            for picture in plan.pictures
+        ],
+    }
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A table of the file, whose errors say where it is."""
+
+    values: Mapping[str, Any]
+    where: str
+
+    @classmethod
+    def of(cls, values: Any, where: str) -> "_Table":
+        if not isinstance(values, Mapping):
+            raise FitError(f"{where}: this must be a table of keys and values, not {values!r:.40}.")
+        return cls(values, where)
+
+    def fail(self, problem: str) -> NoReturn:
+        raise FitError(f"{self.where}: {problem}")
+
+    def only(self, *keys: str) -> None:
+        for key in self.values:
+            if key not in keys:
+                close = get_close_matches(key.lower(), keys, 1)
+                cure = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(keys)}."
+                self.fail(f"there is no key {key!r}. {cure}")
+
+    def required(self, key: str) -> Any:
+        if key not in self.values:
+            self.fail(f"{key} is missing. Add it.")
+        return self.values[key]
+
+    def number(self, key: str, low: float = -_MAX_COORDINATE, high: float = _MAX_COORDINATE) -> float:
+        value = self.required(key)
+        if type(value) not in (int, float):
+            self.fail(f"{key} is {value!r:.40}. Write a number without quotes or a unit, such as 2.5.")
+        if not low <= value <= high:
+            self.fail(f"{key} is {value!r:.40}. Give it in metres, from {low:g} to {high:g}.")
+        return float(value)
+
+    def floor(self, default: int) -> int:
+        value = self.values.get("floor", default)
+        if type(value) is not int or abs(value) > 500:
+            self.fail(f"floor is {value!r:.40}. Give a whole number, such as 0, 2 or -1.")
+        return value
+
+    def text(self, key: str, default: str | None = None) -> str:
+        value = self.required(key) if default is None else self.values.get(key, default)
+        if not isinstance(value, str):
+            self.fail(f"{key} is {value!r:.40}. Write it as text in quotes.")
+        return value
+
+    def pair(self, key: str, value: Any) -> Xy:
+        numbers = isinstance(value, list) and all(type(part) in (int, float) for part in value)
+        if not numbers or len(value) != 2 or not all(abs(part) <= _MAX_COORDINATE for part in value):
+            self.fail(
+                f"{key} has {value!r:.40} where a point should be. Write it as [x, y], such as [2.5, 4]."
+            )
+        return float(value[0]), float(value[1])
+
+    def tables(self, key: str, noun: str) -> list["_Table"]:
+        values = self.values.get(key, [])
+        if not isinstance(values, list):
+            self.fail(f"{key} must be a list. Start each {noun} with [[{key}]], in double brackets.")
+        return [_Table.of(item, f"{self.where}, {noun} {number}") for number, item in enumerate(values, 1)]
+
+    def material(self, written: str) -> str:
+        name = re.sub(r"[\s-]+", "_", written.strip().lower())
+        if not re.fullmatch(r"\w{1,40}", name):
+            self.fail(f'{written!r:.50} cannot name a material. Use letters and digits, such as "drywall".')
+        return name
+
+
+def _wall(table: _Table, ap_floor: int) -> Wall:
+    name = table.text("name", "")
+    if name:
+        table = _Table(table.values, f"{table.where} ({name})")
+    table.only("name", "material", "thickness_m", "floor", "points_m")
+    written = table.required("points_m")
+    points = tuple(table.pair("points_m", point) for point in written) if isinstance(written, list) else ()
+    if len(set(points)) < 2:
+        table.fail("points_m needs two different points or more, such as [[0, 0], [5, 0]].")
+    material = table.material(table.text("material"))
+    thickness_m = 0.0 if material == OPENING else table.number("thickness_m", 0.001, 3)
+    return Wall(points, material, thickness_m, table.floor(ap_floor), name)
+
+
+def _picture(table: _Table, ap_floor: int) -> Picture:
+    table.only("file", "m_per_pixel", "origin_px", "floor", "base64")
+    try:
+        data = base64.b64decode(table.text("base64", ""), validate=True) or None
+    except ValueError:
+        table.fail("its stored bytes are damaged. Give the plan's own file with --floor-plan.")
+    origin = table.pair("origin_px", table.required("origin_px"))
+    return Picture(
+        table.text("file"), table.number("m_per_pixel", 1e-5, 10), origin, table.floor(ap_floor), data
+    )
+
+
+def _kinds(table: _Table) -> tuple[tuple[str, str], ...]:
+    for name, kind in table.values.items():
+        if kind not in ("light", "heavy"):
+            table.fail(f'{name} is {kind!r:.40}. Write "light" (like drywall) or "heavy" (like concrete).')
+    return tuple(sorted((table.material(name), kind) for name, kind in table.values.items()))

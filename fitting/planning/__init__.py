@@ -1,0 +1,1 @@
+"""From predictions to decisions: the link budget, and where to measure next."""

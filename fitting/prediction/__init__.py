@@ -1,0 +1,1 @@
+"""From a fit to an answer, with the reasons to doubt it."""
