@@ -1,8 +1,9 @@
-"""What a survey covered."""
+"""What a survey covered: its ranges, its locations and its APs."""
 
 from dataclasses import dataclass
 
 from fitting.data.phy import ASSUMED_FREQUENCY_MHZ, band
+from fitting.floorplan.drawing import Ap
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,21 @@ class Extent:
     @property
     def band(self) -> str:
         return band(self.frequency_mhz)
+
+
+@dataclass(frozen=True)
+class MeasuredLocation:
+    location: str
+    x_m: float
+    y_m: float
+    floor: int = 0
+    height_m: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedAp(Ap):
+    """An entry of a fit's `aps`."""
+
+    position_radius_m: float | None = None  # it lies within this nine times in ten; None if it was given
+    locations_heard: int = 0
+    outside: bool = False  # it seems to lie beyond the surveyed area

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 from fitting.data.points import Points
 from fitting.errors import FitError
 from fitting.estimation.comparison import ModelFit, loss_at
-from fitting.estimation.extent import Extent
+from fitting.estimation.extent import Extent, FittedAp, MeasuredLocation
 from fitting.floorplan.plan import FloorPlan
 from fitting.models import catalogue
 from fitting.models.definition import Estimate
@@ -39,6 +39,9 @@ class _Document(BaseModel):
     floor_plan: dict[str, Any] | None = None
     simulated: bool = False
     breakpoint_m: float | None = None
+    aps: tuple[FittedAp, ...] = ()
+    locations: tuple[MeasuredLocation, ...] = ()
+    methods: tuple[str, ...] = ()
 
 
 def parse(document: object, newest_format: int) -> dict[str, Any]:

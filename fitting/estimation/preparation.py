@@ -3,12 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from fitting.data import phy
 from fitting.data.observations import Observations
 from fitting.errors import FitError
-from fitting.statistics.arrays import Mask
 from fitting.wording import counted, listed
 
 
@@ -76,15 +74,4 @@ def _one_band(observations: Observations, wanted: str | None) -> Observations:
     if kept.all():
         return observations
     note = f"Only the {name} band is fitted; {counted(int((~kept).sum()), 'run')} in other bands left out."
-    return replace(
-        observations,
-        runs=observations.runs[kept],
-        counts=_of_runs(observations.counts, kept),
-        timeline=None if observations.timeline is None else _of_runs(observations.timeline, kept),
-        warnings=(*observations.warnings, note),
-    )
-
-
-def _of_runs(table: pd.DataFrame, kept: Mask) -> pd.DataFrame:
-    table = table[kept[table["run"]]]
-    return table.assign(run=(np.cumsum(kept) - 1)[table["run"]])
+    return replace(observations.of_runs(kept), warnings=(*observations.warnings, note))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from fitting.estimation.choice import preference
 from fitting.estimation.comparison import ModelFit
-from fitting.estimation.extent import Extent
+from fitting.estimation.extent import Extent, FittedAp, MeasuredLocation
 from fitting.rates.table import McsCell, RateCounts
 
 if TYPE_CHECKING:
@@ -35,6 +35,9 @@ class Fit:
     floor_plan: FloorPlan | None = None
     simulated: bool = False
     breakpoint_m: float | None = None  # where the user said that the slope changes
+    aps: tuple[FittedAp, ...] = ()
+    locations: tuple[MeasuredLocation, ...] = ()  # those with coordinates
+    methods: tuple[str, ...] = ()  # that measured it, where the source says
 
     @property
     def best(self) -> str | None:
@@ -54,6 +57,9 @@ class Fit:
             "warnings": list(self.warnings),
             "breakpoint_m": self.breakpoint_m,
             "extent": asdict(self.extent),
+            "methods": list(self.methods),
+            "aps": [asdict(ap) for ap in self.aps],
+            "locations": [asdict(location) for location in self.locations],
             "rate_counts": {
                 "phy": self.rate_counts.phy,
                 "rows": [list(row) for row in self.rate_counts.rows],

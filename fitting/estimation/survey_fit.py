@@ -11,7 +11,7 @@ from fitting.data.training import Training
 from fitting.errors import FitError
 from fitting.estimation.choice import ENOUGH_TO_RANK, choices
 from fitting.estimation.comparison import Comparison, ModelFit, compare, usable
-from fitting.estimation.extent import Extent
+from fitting.estimation.extent import Extent, MeasuredLocation
 from fitting.estimation.preparation import no_distance, prepared
 from fitting.estimation.resampling import parameter_intervals, shared_intervals
 from fitting.estimation.result import Fit
@@ -72,7 +72,17 @@ def fit(
         floor_plan=observations.floor_plan,
         simulated=observations.simulated,
         breakpoint_m=breakpoint_m,
+        locations=_with_coordinates(observations),
+        methods=tuple(sorted({*runs["method"]} - {""})),
     )
+
+
+def _with_coordinates(observations: Observations) -> tuple[MeasuredLocation, ...]:
+    table = observations.locations.dropna(subset=["x_m", "y_m"])
+    table = table[table["location"].isin(observations.runs["location"])]
+    floors = table["floor"].fillna(table["floors"]).fillna(0).astype(int)
+    heights_m = [None if np.isnan(height_m) else height_m for height_m in table["height_m"]]
+    return tuple(map(MeasuredLocation, table["location"], table["x_m"], table["y_m"], floors, heights_m))
 
 
 def _with_intervals(

@@ -1,7 +1,11 @@
 """A building as a person drew it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any, Self
+
+from fitting.errors import FitError
 
 Xy = tuple[float, float]
 OPENING = "opening"  # the material of a gap in an earlier wall
@@ -33,16 +37,71 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Ap:
+    """One transmitter on one band, at a known position. The fields are the columns of a table of APs."""
+
+    x_m: float
+    y_m: float
+    floor: int = 0
+    height_m: float | None = None
+    ap: str = ""  # its name; the only AP of a survey needs none
+    bssid: str = ""  # several are separated by spaces
+    ssid: str = ""
+    tx_power_dbm: float | None = None
+    frequency_mhz: float | None = None
+
+    @classmethod
+    def from_row(cls, row: Mapping[Any, Any]) -> Self:
+        """From a table's row, where NaN is unknown."""
+        known = {key.name: row.get(key.name) for key in fields(cls)}
+        given: dict[str, Any] = {
+            key: cell for key, cell in known.items() if cell is not None and cell == cell
+        }
+        given["floor"] = int(given.get("floor", 0))
+        return cls(**given)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The edge of a floor, or of one part of it."""
+
+    points_m: tuple[Xy, ...]
+    floor: int = 0
+
+
+@dataclass(frozen=True)
 class Drawing:
-    ap_xy_m: Xy
+    aps: tuple[Ap, ...] = ()
     walls: tuple[Wall, ...] = ()
-    ap_floor: int = 0
-    ap_height_m: float | None = None
+    outlines: tuple[Outline, ...] = ()
     floor_height_m: float = 3.0
     pictures: tuple[Picture, ...] = ()
     # (material, "light" or "heavy"), for the published models, which know no other kinds.
     material_kinds: tuple[tuple[str, str], ...] = ()
     name: str = ""
+
+    @property
+    def ap(self) -> Ap:
+        """The AP that distances and walls are counted from. See `FloorPlan.seen_from`."""
+        if len(self.aps) != 1:
+            raise FitError(
+                f"The floor plan has {len(self.aps)} APs, and this needs one. Choose it with --ap NAME."
+                if self.aps
+                else "The floor plan does not place the AP. Give --ap-at X,Y, or add an [ap] table to it."
+            )
+        return self.aps[0]
+
+    @property
+    def ap_xy_m(self) -> Xy:
+        return self.ap.x_m, self.ap.y_m
+
+    @property
+    def ap_floor(self) -> int:
+        return self.ap.floor
+
+    @property
+    def ap_height_m(self) -> float | None:
+        return self.ap.height_m
 
     @cached_property
     def materials(self) -> tuple[str, ...]:
@@ -50,6 +109,8 @@ class Drawing:
 
     @property
     def bounds_m(self) -> tuple[float, float, float, float]:
-        """The least x and y, then the greatest, of the walls and the AP."""
-        x, y = zip(self.ap_xy_m, *(point for wall in self.walls for point in wall.points_m), strict=True)
+        """The least x and y, then the greatest, of the walls, outlines and APs."""
+        lines: list[Wall | Outline] = [*self.walls, *self.outlines]
+        points = [*((ap.x_m, ap.y_m) for ap in self.aps), *(xy for line in lines for xy in line.points_m)]
+        x, y = zip(*points or [(0.0, 0.0)], strict=True)
         return min(x), min(y), max(x), max(y)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from fitting.errors import FitError
-from fitting.floorplan.drawing import Drawing
+from fitting.floorplan.drawing import Ap, Drawing
 from fitting.floorplan.geometry import level_distance_m
 from fitting.statistics.arrays import Floats, Indices
 
@@ -56,6 +56,12 @@ class FloorPlan(Drawing):
         from fitting.floorplan.segments import Segments
 
         return Segments.of(self)
+
+    def seen_from(self, ap: Ap) -> FloorPlan:
+        """The same building with that AP alone. Every link's distance, floors and walls come from here."""
+        plan = replace(self, aps=(ap,))
+        vars(plan).update(segments=self.segments, materials=self.materials)  # they do not depend on the AP
+        return plan
 
     def locate(self, table: pd.DataFrame) -> pd.DataFrame:
         """Fills in the distance, floors and walls of each row that has coordinates. Given values stay."""

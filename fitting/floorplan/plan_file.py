@@ -9,9 +9,9 @@ from difflib import get_close_matches
 from typing import Any, NoReturn
 
 from fitting.errors import FitError
-from fitting.floorplan.drawing import OPENING, Drawing, Picture, Wall, Xy
+from fitting.floorplan.drawing import OPENING, Ap, Drawing, Outline, Picture, Wall, Xy
 
-FORMAT = 1
+FORMAT = 2
 MAX_WALLS = 5_000
 _MAX_COORDINATE = 1e7  # room for a national grid's eastings and northings
 
@@ -30,22 +30,26 @@ def from_document(document: Any, where: str) -> Drawing:
     version = top.values.get("format")
     if type(version) is int and version > FORMAT:
         top.fail(f"it has format {version}, and this release reads up to {FORMAT}. Upgrade tmb-survey.")
-    if type(version) is not int or version != FORMAT:
-        top.fail(f"it does not say which format it has. Make its first line: format = {FORMAT}")
-    top.only("format", "name", "floor_height_m", "ap", "materials", "walls", "pictures")
-    if "ap" not in top.values:
+    if type(version) is not int or version < 1:
+        top.fail("it does not say which format it has. Make its first line: format = 1")
+    top.only("format", "name", "floor_height_m", "ap", "aps", "materials", "walls", "outlines", "pictures")
+    ap_tables = top.tables("aps", "AP")
+    if "ap" in top.values:
+        ap_tables.insert(0, _Table.of(top.values["ap"], f"{where}, [ap]"))
+    elif version == 1 and not ap_tables:
         top.fail("it does not place the AP. Add an [ap] table with x_m and y_m.")
-    ap = _Table.of(top.values["ap"], f"{where}, [ap]")
-    ap.only("x_m", "y_m", "floor", "height_m")
-    floor = ap.floor(0)
+    aps = tuple(_ap(table) for table in ap_tables)
+    names = [ap.ap or ap.bssid for ap in aps]
+    if len(aps) > 1 and (not all(names) or len(set(names)) < len(names)):
+        top.fail('each of several APs needs a name of its own. Give each a line such as: ap = "hall"')
+    floor = aps[0].floor if len(aps) == 1 else 0
     walls = tuple(_wall(table, floor) for table in top.tables("walls", "wall"))
     if sum(len(wall.points_m) - 1 for wall in walls) > MAX_WALLS:
         top.fail(f"it has more than {MAX_WALLS:,} straight walls. Keep those within the AP's reach.")
     return Drawing(
-        ap_xy_m=(ap.number("x_m"), ap.number("y_m")),
+        aps=aps,
         walls=walls,
-        ap_floor=floor,
-        ap_height_m=ap.number("height_m", 0, 100) if "height_m" in ap.values else None,
+        outlines=tuple(_outline(table, floor) for table in top.tables("outlines", "outline")),
         floor_height_m=top.number("floor_height_m", 1, 100) if "floor_height_m" in top.values else 3.0,
         pictures=tuple(_picture(table, floor) for table in top.tables("pictures", "picture")),
         material_kinds=_kinds(_Table.of(top.values.get("materials", {}), f"{where}, [materials]")),
@@ -54,12 +58,17 @@ def from_document(document: Any, where: str) -> Drawing:
 
 
 def to_document(plan: Drawing, with_data: bool) -> dict[str, Any]:
-    height = {} if plan.ap_height_m is None else {"height_m": plan.ap_height_m}
+    """In format 1 where that can hold the plan, so that earlier releases read it."""
+    aps = [{key: value for key, value in vars(ap).items() if value not in (None, "")} for ap in plan.aps]
+    outlines = [
+        {"floor": each.floor, "points_m": [list(xy) for xy in each.points_m]} for each in plan.outlines
+    ]
+    plain = len(aps) == 1 and aps[0].keys() <= {"x_m", "y_m", "floor", "height_m"} and not outlines
     return {
-        "format": FORMAT,
+        "format": 1 if plain else FORMAT,
         "name": plan.name,
         "floor_height_m": plan.floor_height_m,
-        "ap": {"x_m": plan.ap_xy_m[0], "y_m": plan.ap_xy_m[1], "floor": plan.ap_floor, **height},
+        **({"ap": aps[0]} if plain else {"aps": aps, "outlines": outlines}),
         "materials": dict(plan.material_kinds),
         "walls": [
             {
@@ -117,7 +126,8 @@ class _Table:
         if type(value) not in (int, float):
             self.fail(f"{key} is {value!r:.40}. Write a number without quotes or a unit, such as 2.5.")
         if not low <= value <= high:
-            self.fail(f"{key} is {value!r:.40}. Give it in metres, from {low:g} to {high:g}.")
+            unit = {"dbm": "dBm", "mhz": "MHz"}.get(key.rpartition("_")[2], "metres")
+            self.fail(f"{key} is {value!r:.40}. Give it in {unit}, from {low:g} to {high:g}.")
         return float(value)
 
     def floor(self, default: int) -> int:
@@ -151,6 +161,24 @@ class _Table:
         if not re.fullmatch(r"\w{1,40}", name):
             self.fail(f'{written!r:.50} cannot name a material. Use letters and digits, such as "drywall".')
         return name
+
+
+def _ap(table: _Table) -> Ap:
+    table.only("ap", "bssid", "ssid", "x_m", "y_m", "floor", "height_m", "tx_power_dbm", "frequency_mhz")
+    limits = {"height_m": (0, 100), "tx_power_dbm": (-50, 60), "frequency_mhz": (2300, 7125)}
+    numbers = {key: table.number(key, *span) for key, span in limits.items() if key in table.values}
+    text = {key: table.text(key, "") for key in ("ap", "bssid", "ssid")}
+    position = {"x_m": table.number("x_m"), "y_m": table.number("y_m"), "floor": table.floor(0)}
+    return Ap.from_row({**position, **numbers, **text})
+
+
+def _outline(table: _Table, ap_floor: int) -> Outline:
+    table.only("floor", "points_m")
+    written = table.required("points_m")
+    points = tuple(table.pair("points_m", point) for point in written) if isinstance(written, list) else ()
+    if len(set(points)) < 3:
+        table.fail("points_m needs three different points or more, such as [[0, 0], [5, 0], [5, 4]].")
+    return Outline(points, table.floor(ap_floor))
 
 
 def _wall(table: _Table, ap_floor: int) -> Wall:

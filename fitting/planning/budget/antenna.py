@@ -8,6 +8,7 @@ import numpy as np
 from fitting.data.observations import Observations
 from fitting.data.points import Points
 from fitting.errors import FitError
+from fitting.floorplan.drawing import Ap
 from fitting.floorplan.geometry import level_distance_m
 from fitting.floorplan.plan import FloorPlan
 from fitting.statistics.arrays import Floats
@@ -66,7 +67,7 @@ def with_elevation_gain(
 
 def _elevations_deg(observations: Observations, ap_height_m: float | None) -> Floats:
     """Of each run."""
-    plan = observations.floor_plan or FloorPlan((0.0, 0.0))
+    plan = observations.floor_plan or FloorPlan((Ap(0.0, 0.0),))
     ap_height_m = plan.ap_height_m if ap_height_m is None else ap_height_m
     if ap_height_m is None or not np.isfinite(ap_height_m):
         raise FitError("The antenna's pattern needs the AP's height above its floor. Give --ap-height M.")

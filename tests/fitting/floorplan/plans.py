@@ -7,7 +7,7 @@ import pandas as pd
 
 from fitting.data.observations import Observations
 from fitting.data.points import Points
-from fitting.floorplan.drawing import Wall
+from fitting.floorplan.drawing import Ap, Wall
 from fitting.floorplan.plan import FloorPlan
 
 CONFIGS = Path(__file__).parents[3] / "configs"
@@ -21,8 +21,8 @@ def box(left, bottom, right, top, **more):
     return wall((left, bottom), (right, bottom), (right, top), (left, top), (left, bottom), **more)
 
 
-def plan_of(*walls, ap=(0, 0), **more):
-    return FloorPlan(ap, walls, **more)
+def plan_of(*walls, ap=(0, 0), ap_floor=0, ap_height_m=None, **more):
+    return FloorPlan((Ap(*ap, ap_floor, ap_height_m),), walls, **more)
 
 
 def located(plan, *xy, **columns):

@@ -33,7 +33,7 @@ def test_a_plan_comes_back_from_json_with_its_picture_only_if_asked():
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("format = 1", "format = 2", "format 2.*Upgrade"),
+        ("format = 1", "format = 3", "format 3.*Upgrade"),
         ("format = 1", "", "format = 1"),
         ("thickness_m = 0.4", "thickness = 0.4", r"wall 1 \(spine\).*Did you mean thickness_m"),
         ("thickness_m = 0.4", "thickness_m = 40", "in metres, from 0.001 to 3"),
