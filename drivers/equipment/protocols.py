@@ -6,7 +6,7 @@ Any method may raise `EquipmentError`, and every one returns in bounded time.
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from drivers.equipment.setting import Setting
 from drivers.errors import EquipmentError
@@ -15,6 +15,8 @@ from drivers.errors import EquipmentError
 Ask = Callable[[str, bool], str]
 # Gives the user a line of news that is not an error.
 Tell = Callable[[str], None]
+# How a run with traffic is measured: every frame from a monitor interface, or the connected link, polled.
+Method = Literal["monitor", "station"]
 
 
 class Clock(Protocol):
@@ -71,6 +73,41 @@ class SettingRefused(EquipmentError):
         self.read_back = read_back
 
 
+@dataclass(frozen=True)
+class Occupancy:
+    """The channel during one run, as one radio found it. What its driver does not say is None, never 0."""
+
+    busy_share: float | None = None  # of the time, from 0 to 1, the test's own traffic included
+    noise_dbm: float | None = None
+
+
+@dataclass(frozen=True)
+class ChannelSurvey:
+    """One channel's entry in a radio's survey dump, as the driver gives it. The times only ever add up."""
+
+    frequency_mhz: int
+    active_ms: int | None = None
+    busy_ms: int | None = None
+    noise_dbm: float | None = None
+
+    def since(self, before: "ChannelSurvey | None") -> Occupancy:
+        # mt792x gives a noise of 0, and other drivers the least value of a byte, when they have none.
+        noise_dbm = self.noise_dbm if self.noise_dbm is not None and -127 < self.noise_dbm < 0 else None
+        if before is None or before.frequency_mhz != self.frequency_mhz:
+            return Occupancy(None, noise_dbm)
+        if (
+            self.active_ms is None
+            or self.busy_ms is None
+            or before.active_ms is None
+            or before.busy_ms is None
+        ):
+            return Occupancy(None, noise_dbm)
+        active_ms, busy_ms = self.active_ms - before.active_ms, self.busy_ms - before.busy_ms
+        # A counter that stood still, or began again with the radio, says nothing about the run.
+        counted = active_ms > 0 and self.busy_ms > 0 and 0 <= busy_ms <= 1.05 * active_ms
+        return Occupancy(min(busy_ms / active_ms, 1.0) if counted else None, noise_dbm)
+
+
 class StationLink(Protocol):
     @property
     def bssid(self) -> str: ...
@@ -94,7 +131,10 @@ class Station(Protocol):
         frequency_mhz: int | None = None,
         bandwidth_mhz: int | None = None,
     ) -> StationLink | None:
-        """The link once it can carry traffic and is as described, or None when the time is up."""
+        """The link once it can carry traffic and is as described, or None when the time is up.
+
+        Meanwhile the laptop is urged to rejoin. That is quickest when `frequency_mhz` says where the AP is.
+        """
 
 
 class Lease(Protocol):
@@ -112,6 +152,9 @@ class Lease(Protocol):
 
     def read_back(self) -> ReadBack:
         """Evidence of what was on air from the start of the lease until now. Waits for a lost link."""
+
+    def occupancy(self) -> Occupancy:
+        """The channel at the AP during the lease. Asked after `read_back`; it neither waits nor raises."""
 
 
 class AccessPoint(Protocol):
@@ -172,6 +215,29 @@ class Listener(Protocol):
         """Why the monitor cannot be trusted to have heard the setting, or None if it is in order."""
 
 
+class LinkSample(NamedTuple):
+    """One poll of the connected link: the signal and rate of the last frame that came from the AP."""
+
+    time_ns: int
+    bssid: str
+    rx_bytes: int  # from the AP since the laptop joined it; this tells a new frame from a stale reading
+    rssi_dbm: float | None
+    phy: str | None = None  # legacy, ht, vht, he or eht
+    mcs: int | None = None  # per stream
+    nss: int | None = None
+    bandwidth_mhz: int | None = None
+    guard_interval_us: float | None = None
+    rate_mbps: float | None = None
+
+
+class Poller(Protocol):
+    def read(self, wait_s: float) -> list[LinkSample]:
+        """Every poll up to `wait_s` from now, stale ones too. Without a link there are none."""
+
+    def fault(self) -> str | None:
+        """Why the adapter cannot be trusted to have heard the setting, or None if it is in order."""
+
+
 class FrameSource(Protocol):
     @property
     def station(self) -> str:
@@ -180,6 +246,11 @@ class FrameSource(Protocol):
     def associated_bssid(self) -> str | None: ...
 
     def listening(self, setting: Setting) -> AbstractContextManager[Listener]: ...
+
+    def polling(self, setting: Setting) -> AbstractContextManager[Poller]: ...
+
+    def channel_survey(self, setting: Setting) -> ChannelSurvey | None:
+        """The laptop's survey of the setting's channel, or None where its driver keeps none."""
 
 
 @dataclass(frozen=True)
@@ -206,3 +277,5 @@ class Bench:
     versions: Mapping[str, str]  # firmware, kernel, wifi_driver, iperf3
     # Called before each run. On a real bench a person carries the laptop, so this does nothing.
     move_to: Callable[[Position], None] = lambda place: None
+    # With "auto" there is a monitor, but it has yet to show that it hears the traffic.
+    method: Method | Literal["auto"] = "monitor"
