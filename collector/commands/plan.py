@@ -37,7 +37,7 @@ def command(
     ] = None,
     mcs: Annotated[int, option("--mcs", "N", "The MCS at which several links are compared.")] = 0,
     phy: Annotated[
-        str | None, option("--phy", "NAME", "ht, vht or he; else the survey's or the band's.")
+        str | None, option("--phy", "NAME", "ht, vht, he or eht; else the survey's or the band's.")
     ] = None,
     coverage: Annotated[
         float, option("--coverage", "PERCENT", "Of the places at the range's edge.")
@@ -89,7 +89,7 @@ def command(
                 frequency_mhz=mhz,
                 bandwidth_mhz=width,
                 antennas=configuration,
-                phy=phy and phy.lower(),
+                phy=phy,
                 tx_power_dbm=tx_power,
                 range_m=fixed_m,
                 area_m2=area,
@@ -105,7 +105,7 @@ def command(
     ]
     if not any(rate.mcs == mcs for budget in budgets for rate in budget.rates):
         raise InputError(
-            f"--mcs {mcs}: no link here has it. Give a lower one, or --phy he for MCS 10 and 11."
+            f"--mcs {mcs}: no link here has it. Give a lower one, or --phy he (to 11) or eht (to 13)."
         )
 
     if as_json:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fitting.data.phy import PER_DOUBLING_DB
 from fitting.data.training import Training
 from fitting.statistics.arrays import Floats, Mask
 
-# A usual card at 20 MHz. Each doubling of the bandwidth doubles the noise.
-_USUAL_DBM, _USUAL_SPREAD_DB, _PER_DOUBLING_DB = -91.0, 6.0, 3.0
+_USUAL_DBM, _USUAL_SPREAD_DB = -91.0, 6.0  # a usual card at 20 MHz
 _EDGES_DB = np.array([0.3, 1.0, 2.0])
 _WINDOW_DB = 12.0
 _LOGISTIC_PER_NORMAL = 1.7
@@ -62,7 +62,7 @@ def limit_at(limits: tuple[Sensitivity, ...], bandwidth_mhz: float) -> Sensitivi
     near = min(limits, key=lambda limit: abs(math.log2(bandwidth_mhz / limit.bandwidth_mhz)), default=usual)
     if near.bandwidth_mhz == bandwidth_mhz:
         return near
-    shift_db = _PER_DOUBLING_DB * math.log2(bandwidth_mhz / near.bandwidth_mhz)
+    shift_db = PER_DOUBLING_DB * math.log2(bandwidth_mhz / near.bandwidth_mhz)
     return Sensitivity(bandwidth_mhz, near.rssi_dbm + shift_db, max(near.edge_db, 2.0), False)
 
 

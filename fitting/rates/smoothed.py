@@ -12,6 +12,7 @@ import numpy as np
 from fitting.data import phy
 from fitting.data.observations import Observations
 from fitting.data.sensitivity import Sensitivity, known_width, limit_at, sensitivities
+from fitting.rates.phys import count_phys
 from fitting.rates.smoothing import GRID_DBM, MCS_COUNT, best_smoothing, distribution
 from fitting.statistics.arrays import Floats, Indices
 from fitting.statistics.gaussian import log_tail
@@ -19,6 +20,7 @@ from fitting.statistics.gaussian import log_tail
 _FORMAT = 1
 _FOLDS = 7
 _MOST_STREAMS = 8
+_AT_ONCE = 2048  # points: their weights over the grid stay in the cache
 _Rates = tuple[tuple[int, int], ...]
 
 
@@ -50,14 +52,18 @@ class SmoothedRates:
     kernel_db: float
     borrowing: float  # the weight of a run at twice or half the bandwidth
     limits: tuple[Sensitivity, ...]
-    _tables: dict[float, _Table] = field(default_factory=dict, init=False, repr=False, compare=False)
+    row_phys: tuple[str, ...] = ()  # each row's, if they differ
+    _tables: dict[tuple[float, str | None], _Table] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @classmethod
     def fit(cls, observations: Observations) -> SmoothedRates:
         runs, counts = observations.runs, observations.counts
         limits = sensitivities(*(runs[name].to_numpy() for name in ("rssi_dbm", "bandwidth_mhz", "silent")))
         rated = counts["mcs"].between(0, MCS_COUNT - 1) & counts["nss"].between(1, _MOST_STREAMS)
-        counts = counts[rated & counts["rssi_dbm"].notna() & (counts["packets"] > 0)]
+        rated &= counts["rssi_dbm"].notna() & (counts["packets"] > 0)
+        counts, names = counts[rated], count_phys(observations)[0][rated.to_numpy()]
         run, packets = counts["run"].to_numpy(), counts["packets"].to_numpy()
         configured = runs["bandwidth_mhz"].to_numpy()[run]
         width = known_width(np.where(np.isnan(configured), counts["frame_bandwidth_mhz"], configured))
@@ -69,59 +75,74 @@ class SmoothedRates:
         mcs, nss = (counts[name].to_numpy(np.intp) for name in ("mcs", "nss"))
 
         place = (location % _FOLDS, _on_grid(counts["rssi_dbm"].to_numpy()), nss - 1, mcs)
-        folds = _tallies(width, place, weight, (min(location.max(initial=0) + 1, _FOLDS),))
-        rows = tuple(
-            (each, int(GRID_DBM[level]), rate, streams + 1, float(f"{total[level, streams, rate]:.4g}"))
-            for each, total in ((each, tally.sum(axis=0)) for each, tally in folds.items())
-            for level, streams, rate in np.argwhere(total).tolist()
-        )
-        names = counts["phy"].to_numpy()
-        phys = {each: _phy(names[width == each], weight[width == each], mcs.max(), each) for each in folds}
-        return cls(rows, phys, *best_smoothing(folds), limits)
+        leading = (min(location.max(initial=0) + 1, _FOLDS),)
+        shares = {name: weight * (names == name) for name in sorted(set(names.tolist()))}
+        folds = {name: _tallies(width, place, own, leading) for name, own in shares.items()}
+        rows = [
+            (name, (each, int(GRID_DBM[dbm]), rate, streams + 1, float(f"{total[dbm, streams, rate]:.4g}")))
+            for name, tallies in folds.items()
+            for each, total in ((each, tally.sum(axis=0)) for each, tally in tallies.items())
+            for dbm, streams, rate in np.argwhere(total).tolist()
+        ]
+        phys = {
+            each: _commonest({name: own[width == each] for name, own in shares.items()})
+            for each in sorted(set(width.tolist()))
+        }
+        smoothing = best_smoothing(folds[_commonest(shares)] if shares else {})
+        row_phys = tuple(name for name, _ in rows) if len(shares) > 1 else ()
+        return cls(tuple(row for _, row in rows), phys, *smoothing, limits, row_phys)
+
+    def phy_at(self, bandwidth_mhz: float, asked: str | None = None) -> str | None:
+        """The PHY asked for, or the commonest at the nearest bandwidth; None if the survey cannot tell."""
+        nearest_first = sorted(self.phys, key=lambda width: abs(math.log2(width / bandwidth_mhz)))
+        measured = dict.fromkeys([*(self.phys[width] for width in nearest_first), *self.row_phys])
+        able = (name for name in measured if phy.is_allowed(name, 0, 1, int(bandwidth_mhz)))
+        return next((name for name in able if asked in (None, name)), None)
 
     def at(
-        self, rssi_dbm: Floats | float, bandwidth_mhz: float, sigma_db: Floats | float = 0.0
+        self,
+        rssi_dbm: Floats | float,
+        bandwidth_mhz: float,
+        sigma_db: Floats | float = 0.0,
+        phy: str | None = None,
     ) -> RateDistribution:
         """Averaged over an RSSI that is normal about `rssi_dbm`, with the deviation `sigma_db`."""
-        table = self._table(bandwidth_mhz)
+        table = self._table(bandwidth_mhz, self.phy_at(bandwidth_mhz, phy))
         rssi, sigma = np.broadcast_arrays(np.atleast_1d(rssi_dbm), sigma_db)
         no_link = np.exp(log_tail((rssi - table.limit.rssi_dbm) / np.hypot(sigma, table.limit.edge_db)))
+        probability = np.empty((len(rssi), len(table.rates)))
         if not table.rates:
-            return RateDistribution((), np.empty((len(rssi), 0)), np.full(len(rssi), np.nan), no_link)
-        # A third of the grid's step is enough to pass smoothly from one whole dBm to the next.
-        score = table.log_link - 0.5 * ((GRID_DBM - rssi[:, None]) / np.maximum(sigma, 1 / 3)[:, None]) ** 2
-        probability = np.exp(score - score.max(axis=1, keepdims=True)) @ table.probability
+            return RateDistribution((), probability, np.full(len(rssi), np.nan), no_link)
+        for rows in (slice(start, start + _AT_ONCE) for start in range(0, len(rssi), _AT_ONCE)):
+            # A third of the grid's step is enough to pass smoothly from one whole dBm to the next.
+            apart = (GRID_DBM - rssi[rows, None]) / np.maximum(sigma[rows, None], 1 / 3)
+            score = table.log_link - 0.5 * apart**2
+            score -= score.max(axis=1, keepdims=True)
+            probability[rows] = np.exp(np.maximum(score, -200)) @ table.probability  # underflow is slow
         probability /= probability.sum(axis=1, keepdims=True)
         return RateDistribution(table.rates, probability, probability @ table.mbps * (1 - no_link), no_link)
 
-    def _table(self, bandwidth_mhz: float) -> _Table:
-        if bandwidth_mhz not in self._tables:
+    def _table(self, bandwidth_mhz: float, name: str | None) -> _Table:
+        if (bandwidth_mhz, name) not in self._tables:
             limit = limit_at(self.limits, bandwidth_mhz)
             log_link = log_tail((limit.rssi_dbm - GRID_DBM) / max(limit.edge_db, 1.0))
-            self._tables[bandwidth_mhz] = _Table(*self._rates(int(bandwidth_mhz)), limit, log_link)
-        return self._tables[bandwidth_mhz]
+            rates = self._rates(int(bandwidth_mhz), name) if name else ((), np.empty(0), np.empty(0))
+            self._tables[bandwidth_mhz, name] = _Table(*rates, limit, log_link)
+        return self._tables[bandwidth_mhz, name]
 
-    def _rates(self, bandwidth_mhz: int) -> tuple[_Rates, Floats, Floats]:
-        nearest_first = sorted(self.phys, key=lambda width: abs(math.log2(width / bandwidth_mhz)))
-        able = [
-            self.phys[each] for each in nearest_first if phy.is_allowed(self.phys[each], 0, 1, bandwidth_mhz)
-        ]
-        if not able:
-            return (), np.empty(0), np.empty(0)
-        width, rssi_dbm, mcs, nss, weight = np.array(self.rows).T
+    def _rates(self, bandwidth_mhz: int, name: str) -> tuple[_Rates, Floats, Floats]:
+        own = np.array(self.row_phys) == name if self.row_phys else slice(None)
+        width, rssi_dbm, mcs, nss, weight = np.array(self.rows)[own].T
         tallies = _tallies(width, (_on_grid(rssi_dbm), nss.astype(np.intp) - 1, mcs.astype(np.intp)), weight)
-        found = distribution(tallies, able[0], bandwidth_mhz, self.kernel_db, self.borrowing)
+        found = distribution(tallies, name, bandwidth_mhz, self.kernel_db, self.borrowing)
         rates = tuple(
             (rate, streams + 1)
             for streams, rate in np.ndindex(found.shape[1:])
-            if phy.is_allowed(able[0], rate, streams + 1, bandwidth_mhz)
+            if phy.is_allowed(name, rate, streams + 1, bandwidth_mhz)
         )
         probability = np.column_stack([found[:, streams - 1, rate] for rate, streams in rates])
-        return (
-            rates,
-            probability,
-            np.array([phy.phy_rate_mbps(able[0], *rate, bandwidth_mhz) for rate in rates]),
-        )
+        mbps = np.array([phy.phy_rate_mbps(name, *rate, bandwidth_mhz) for rate in rates])
+        return rates, probability, mbps
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -131,6 +152,7 @@ class SmoothedRates:
             "limits": [asdict(limit) for limit in self.limits],
             "phys": [list(pair) for pair in self.phys.items()],
             "rows": [list(row) for row in self.rows],
+            **({"row_phys": list(self.row_phys)} if self.row_phys else {}),
         }
 
     @classmethod
@@ -154,6 +176,7 @@ class SmoothedRates:
                 )
                 for each in document["limits"]
             ),
+            tuple(map(str, document.get("row_phys", ()))),
         )
         sizes = [
             rates.kernel_db,
@@ -163,6 +186,8 @@ class SmoothedRates:
         ]
         sizes += [size for limit in rates.limits for size in (limit.bandwidth_mhz, limit.edge_db)]
         known = all(0 <= mcs < MCS_COUNT and 1 <= nss <= _MOST_STREAMS for _, _, mcs, nss, _ in rates.rows)
+        if rates.row_phys:
+            known &= len(rates.row_phys) == len(rates.rows) and {*rates.phys.values()} <= {*rates.row_phys}
         if not (
             known and all(0 < size < math.inf for size in sizes) and bool(rates.rows) == bool(rates.phys)
         ):
@@ -188,10 +213,5 @@ def _tallies(
     }
 
 
-def _phy(names: np.ndarray, weight: Floats, highest_mcs: int, bandwidth_mhz: float) -> str:
-    """The commonest that has this bandwidth. If the source does not say, the first from VHT on that fits."""
-    able = [name for name in phy.HIGHEST_MCS if phy.is_allowed(name, 0, 1, int(bandwidth_mhz))]
-    said = {name: weight[names == name].sum() for name in able}
-    if any(said.values()):
-        return max(said, key=said.__getitem__)
-    return next((name for name in able if name != "ht" and highest_mcs <= phy.HIGHEST_MCS[name]), "eht")
+def _commonest(weights: Mapping[str, Floats]) -> str:
+    return max(weights, key=lambda name: weights[name].sum())

@@ -17,9 +17,6 @@ Tallies = Mapping[float, Floats]
 
 _KERNELS_DB, _BORROWINGS = (2.0, 0.5, 1.0, 1.5, 3.0, 4.5), (0.1, 0.01, 0.4)
 _FEWEST_FOLDS = 4
-_PER_DOUBLING_DB = 3.0
-# The least RSSI for each MCS that 802.11 allows a receiver to need, at 20 MHz.
-_SENSITIVITY_DBM = np.array([-82, -79, -77, -74, -70, -66, -65, -64, -59, -57, -54, -52, -49, -46.0])
 # The standard's ladder counts for this much of a run, and a run's say falls by e over this many dB.
 _LADDER_WEIGHT, _REACH_DB = 0.02, 3.0
 _APART_DB = GRID_DBM[:, None] - GRID_DBM
@@ -84,7 +81,7 @@ def _pooled(tallies: Tallies, bandwidth_mhz: float, borrowing: float) -> Floats:
     total = np.zeros(next(iter(tallies.values())).shape)
     for width, tally in tallies.items():
         doublings = math.log2(bandwidth_mhz / width)
-        shift, size = round(_PER_DOUBLING_DB * doublings), len(GRID_DBM)
+        shift, size = round(phy.PER_DOUBLING_DB * doublings), len(GRID_DBM)
         moved = tally[..., max(-shift, 0) : size - max(shift, 0), :]
         total[..., max(shift, 0) : size - max(-shift, 0), :] += borrowing ** abs(doublings) * moved
     return total
@@ -92,7 +89,7 @@ def _pooled(tallies: Tallies, bandwidth_mhz: float, borrowing: float) -> Floats:
 
 def _ladder(bandwidth_mhz: float, by_mcs: Floats, highest: int) -> Floats:
     """The highest MCS whose sensitivity the RSSI meets, give or take some dB."""
-    needed_dbm = _SENSITIVITY_DBM + _PER_DOUBLING_DB * math.log2(bandwidth_mhz / 20)
+    needed_dbm = np.array([phy.sensitivity_dbm(mcs, bandwidth_mhz) for mcs in range(MCS_COUNT)])
     rssi, mcs = np.nonzero(by_mcs)
     if len(rssi) and GRID_DBM[rssi.max()] > needed_dbm[highest]:
         highest = min(highest, mcs.max())  # the link had the signal for more, and did not use it

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from fitting.data import phy
 from fitting.errors import FitError
 
-# The standard's minimum at 20 MHz, by MCS. Real receivers do better.
-_SENSITIVITY_DBM = (-82, -79, -77, -74, -70, -66, -65, -64, -59, -57, -54, -52)
-_PHYS = {"2.4 GHz": ("ht", "he"), "5 GHz": ("vht", "ht", "he"), "6 GHz": ("he",)}  # the usual one first
+_WIDTHS_MHZ = {"2.4 GHz": (20, 40), "5 GHz": (20, 40, 80, 160), "6 GHz": (20, 40, 80, 160, 320)}
 _BANDS_MHZ = {"2.4": 2400.0, "5": phy.ASSUMED_FREQUENCY_MHZ, "5.2": 5200.0, "5.5": 5500.0, "6": 6000.0}
 
 
@@ -27,7 +25,7 @@ def european_eirp_limit_dbm(frequency_mhz: float) -> float:
 
 
 def widths_mhz(frequency_mhz: float) -> tuple[int, ...]:
-    return (20, 40) if phy.band(frequency_mhz) == "2.4 GHz" else (20, 40, 80, 160)
+    return _WIDTHS_MHZ[phy.band(frequency_mhz)]
 
 
 @dataclass(frozen=True)
@@ -66,19 +64,19 @@ def chosen_phy(
     if bandwidth_mhz not in widths_mhz(frequency_mhz):
         widths = ", ".join(map(str, widths_mhz(frequency_mhz)))
         raise FitError(f"The {band} band has no {bandwidth_mhz} MHz channel to plan for. Give {widths}.")
-    able = [name for name in _PHYS[band] if phy.is_allowed(name, 0, streams, bandwidth_mhz)]
+    able = [name for name in phy.BAND_PHYS[band] if phy.is_allowed(name, 0, streams, bandwidth_mhz)]
+    asked = None if asked is None else phy.phy_named(asked)
     if asked is not None and asked not in able:
         raise FitError(
             f"The PHY {asked!r} cannot do that at {band} and {bandwidth_mhz} MHz. Give {' or '.join(able)}."
         )
-    liked = "he" if liked == "eht" else liked
     return asked or (liked if liked in able else able[0])
 
 
 def sensitivities_dbm(name: str, bandwidth_mhz: int, antennas: Antennas) -> dict[int, float]:
     """By MCS, for those that exist at this width and number of streams."""
     return {
-        mcs: at_20_dbm + 3 * math.log2(bandwidth_mhz / 20) - antennas.diversity_db
-        for mcs, at_20_dbm in enumerate(_SENSITIVITY_DBM)
+        mcs: phy.sensitivity_dbm(mcs, bandwidth_mhz) - antennas.diversity_db
+        for mcs in range(phy.HIGHEST_MCS[name] + 1)
         if phy.is_allowed(name, mcs, antennas.streams, bandwidth_mhz)
     }

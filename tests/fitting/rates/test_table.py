@@ -21,10 +21,10 @@ COUNTS = RateCounts.of(
 
 def test_cells_hold_the_commonest_rate_of_bands_aligned_to_minus_97():
     assert COUNTS.mcs_table() == (
-        McsCell(20, 4, -52, -48, 3, 1, 1.0, 5),
-        McsCell(20, 23, -57, -53, 5, 2, 1.0, 4),
-        McsCell(20, 23, -52, -48, 8, 2, 60 / 70, 70),
-        McsCell(80, 23, -97, -93, 0, 1, 1.0, 2),
+        McsCell(20, 4, -52, -48, 3, 1, 1.0, 5, "vht"),
+        McsCell(20, 23, -57, -53, 5, 2, 1.0, 4, "vht"),
+        McsCell(20, 23, -52, -48, 8, 2, 60 / 70, 70, "vht"),
+        McsCell(80, 23, -97, -93, 0, 1, 1.0, 2, "vht"),
     )
 
 
