@@ -266,6 +266,7 @@ class Position:
     floors: int | None = None
     x_m: float | None = None
     y_m: float | None = None
+    floor: int | None = None
 
 
 @dataclass(frozen=True)
