@@ -14,6 +14,10 @@ REPOSITORY = HERE.parents[1]
 PATH = os.environ.get("PATH", "") + ":/usr/sbin:/sbin"
 
 ROOT_MODULES = ("virtio_pci", "9pnet_virtio", "9p", "overlay")
+# Installed on the host, these would take over its network. They are unpacked for the guest alone.
+GUEST_PACKAGES = ("network-manager", "iwd", "dnsmasq-base", "dbus-daemon")
+# Given udev, NetworkManager would wait for it to announce each adapter.
+_LEFT_OUT = ("udev", "polkitd")
 
 
 class LabError(Exception):
@@ -31,14 +35,40 @@ def host(*command, **options):
 
 def image():
     """A folder with `vmlinuz`, `initrd`, `modules/` and `busybox`."""
-    folder = (REPOSITORY / "build" / "lab" / "image").resolve()
+    return _kept("image", _build)
+
+
+def packages():
+    """A tree to lay over the host's root: the guest's own programs, and what the host lacks to run them."""
+    return _kept("packages", _unpack)
+
+
+def _kept(name, build):
+    folder = (REPOSITORY / "build" / "lab" / name).resolve()
     folder.parent.mkdir(parents=True, exist_ok=True)
     with (folder.parent / "image.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
             with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
-                _build(Path(scratch)).rename(folder)
+                build(Path(scratch)).rename(folder)
     return folder
+
+
+def _unpack(scratch):
+    plan = host("apt-get", "install", "--simulate", "--no-install-recommends", *GUEST_PACKAGES)
+    missing = set(re.findall(r"^Inst (\S+) \(", plan, re.M)) - set(_LEFT_OUT)
+    if missing:
+        host("apt-get", "-o", "Acquire::Retries=3", "download", *missing, cwd=scratch)
+    tree = scratch / "packages"
+    (tree / "usr").mkdir(parents=True)
+    for package in scratch.glob("*.deb"):
+        host("dpkg", "-x", package, tree)
+    # These are links into /usr on the host, which a folder of the same name would hide.
+    for name in ("bin", "lib", "sbin"):
+        if (tree / name).exists():
+            host("cp", "--archive", tree / name, tree / "usr")
+            shutil.rmtree(tree / name)
+    return tree
 
 
 def _build(scratch):
@@ -95,4 +125,4 @@ def _pack_initramfs(scratch, modules, initrd):
 
 
 if __name__ == "__main__":
-    print(image())
+    print(image(), packages())

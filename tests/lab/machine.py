@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.lab.image import HERE, REPOSITORY, LabError, image
+from tests.lab.image import HERE, REPOSITORY, LabError, image, packages
 
 # On the host's clock. It only ends a lab that is already broken, so it is far more than a slow host needs.
 PATIENCE_S = 900
@@ -168,6 +168,7 @@ def booted(share, *, real_time=False):
         *("-serial", "stdio", "-kernel", files / "vmlinuz", "-initrd", files / "initrd"),
         *("-append", KERNEL_OPTIONS),
         *("-virtfs", "local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap"),
+        *("-virtfs", f"local,path={packages()},mount_tag=packages,security_model=none,readonly=on"),
         *("-virtfs", "local,path=.,mount_tag=share,security_model=none"),
     ]
     with (
