@@ -15,6 +15,7 @@ from collector.tables.problems import Warn, listed, storable
 
 _WIDEST_SHARE = 0.01  # a width that fewer frames have is a misread header
 _WIDEST_CHANNEL_MHZ = 160
+_ON_WINDOWS = " Some Windows drivers write a quality in place of dBm, which cannot be converted."
 
 
 def count_files(
@@ -26,6 +27,7 @@ def count_files(
     counts = as_counts(tallies)
     runs = pd.DataFrame(
         {**file.said, "file": storable(file.path), "origin": storable(file.origin), "time_s": tally.time_s}
+        | {"bssid": tally.bssid, "ssid": tally.ssid, "method": tally.method}
         | {"heard_frequency_mhz": _frequency(file, tally, request.warn)}
         for file, tally in counted
     )
@@ -39,10 +41,11 @@ def count_files(
 
 def _tallied(files: Sequence[RunFile], reader: LinkReader, warn: Warn) -> Iterator[tuple[RunFile, Tally]]:
     originals: dict[object, RunFile] = {}
-    for file in files:
-        tally = reader.tally(file)
-        _report_left_out(file, tally, warn)
-        original = originals.setdefault(tally.fingerprint or file.origin, file)
+    for file, tallies in zip(files, reader.tallies(), strict=True):
+        for tally in tallies:
+            _report_left_out(file, tally, any(each.kinds for each in tallies), warn)
+        fingerprint = frozenset(filter(None, (tally.fingerprint for tally in tallies)))
+        original = originals.setdefault(fingerprint or file.origin, file)
         if original is not file:
             which = file.path if file.origin == str(file.path) else f"{file.origin}: {file.path}"
             again = f"{which} holds the same frames as {original.path}"
@@ -50,15 +53,17 @@ def _tallied(files: Sequence[RunFile], reader: LinkReader, warn: Warn) -> Iterat
                 warn(f"{again}. They are counted once.")
                 continue
             warn(f"{again}, so they are counted twice. If one file is a mistaken copy, replace it.")
-        yield file, tally
+        yield from ((file, tally) for tally in tallies if tally.kinds or not tally.spoilt)
 
 
-def _report_left_out(file: RunFile, tally: Tally, warn: Warn) -> None:
+def _report_left_out(file: RunFile, tally: Tally, usable: bool, warn: Warn) -> None:
     for flaw, frames in (("an RSSI above 0 dBm", tally.positive), ("no RSSI", tally.without_signal)):
-        if frames.count and not tally.kinds:
+        if frames.count and not usable:
             raise InputError(
                 f"{file.path}, {frames}: {flaw}, and no frame has a usable one. Leave this file out; or, if "
                 "it is an export, make it again with -E header=y -e radiotap.dbm_antsignal."
+                + _ON_WINDOWS
+                * (frames is tally.positive)
             )
         if frames.count:
             warn(f"{file.path}, {frames}: left out for having {flaw}.")

@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from collector.sources.tshark import ExportedFrames
+from collector.sources.formats.exported import Batch, ExportedFrames
 from collector.tables.problems import listed
-from drivers.frames import PHYS, Frames
-
-Batch = Frames | ExportedFrames
+from drivers.frames import PHYS
 
 # A frame's kind is packed into one integer, so that one sort counts them. Zero is unknown.
 _SIZES = (128, len(PHYS), 256, 256, 512)  # -RSSI, PHY, MCS + 1, NSS, bandwidth
@@ -41,6 +39,7 @@ class LeftOut:
 
 class Tally:
     def __init__(self, *, timeline: bool) -> None:
+        self.bssid = self.ssid = self.method = ""  # where the file tells
         self.frames = 0  # of any link
         self.start_s = math.nan
         self.kinds: Counter[int] = Counter()
@@ -70,6 +69,11 @@ class Tally:
             _count(self.dbm_by_second, seconds, batch.rssi_dbm[timed])
 
     @property
+    def spoilt(self) -> int:
+        """Frames that arrived without a usable signal, so that the run is not silent either."""
+        return self.without_signal.count + self.positive.count
+
+    @property
     def time_s(self) -> float:
         """When the run began, unless its times only count from its own first frame."""
         return self.start_s if self.start_s > _EARLIEST_UNIX_TIME_S else math.nan
@@ -78,7 +82,7 @@ class Tally:
     def fingerprint(self) -> object | None:
         """Equal for a file and its copy or its export. None if two real runs could share it by chance."""
         telling = len(self.kinds) > 5 if math.isnan(self.time_s) else self.kinds.total() > 1
-        return (f"{self.start_s:.3f}", frozenset(self.kinds.items())) if telling else None
+        return (self.bssid, f"{self.start_s:.3f}", frozenset(self.kinds.items())) if telling else None
 
 
 def _count(counter: Counter[Any], values: np.ndarray, weights: np.ndarray | None = None) -> None:

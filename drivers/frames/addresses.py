@@ -4,6 +4,7 @@ import re
 
 NO_ADDRESS = -1
 GROUP_BIT = 1 << 40
+BROADCAST = 2**48 - 1
 
 
 def parse_address(text: str) -> int:

@@ -10,7 +10,7 @@ from drivers.frames import limits, pcap, pcapng
 from drivers.frames.columns import Frames
 from drivers.frames.decoding import decode
 from drivers.frames.link_types import HOW_TO_CAPTURE, describe
-from drivers.frames.records import PPI, RADIOTAP, Records
+from drivers.frames.records import AVS, PPI, RADIOTAP, Records
 from drivers.frames.stream import Window
 
 Warn = Callable[[str], None]
@@ -22,14 +22,18 @@ _GIVE_UP_AFTER = 10_000  # frames, if not one of them could be read
 
 
 def is_capture(path: Path) -> bool:
-    """Whether it is pcap or pcapng, packed with gzip or not. Its link type is not looked at."""
+    """Whether it is pcap or pcapng, compressed or not. Its link type is not looked at."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
         try:
-            return _reader(Window(file, step_bytes=12)) is not None
+            return begins_a_capture(Window(file, step_bytes=12).head(12))
         except CaptureFileError:
             return False
+
+
+def begins_a_capture(head: bytes) -> bool:
+    return _reader(head) is not None
 
 
 def read_capture(path: Path, warn: Warn = lambda message: None) -> Iterator[Frames]:
@@ -41,24 +45,23 @@ def read_capture(path: Path, warn: Warn = lambda message: None) -> Iterator[Fram
         raise CaptureFileError(f"{path}: {error}") from None
 
 
-def _reader(window: Window) -> Callable[[Window], Iterator[Records]] | None:
-    head = window.head(12)
+def _reader(head: bytes) -> Callable[[Window], Iterator[Records]] | None:
     if head[:4] in pcap.MAGICS:
         return pcap.read_pcap
     # The magic alone is blank lines, with which a text file may begin.
-    if head[:4] == pcapng.MAGIC and head[8:] in pcapng.BYTE_ORDERS:
+    if head[:4] == pcapng.MAGIC and head[8:12] in pcapng.BYTE_ORDERS:
         return pcapng.read_pcapng
     return None
 
 
 def _frames(window: Window, warn: Warn) -> Iterator[Frames]:
-    read = _reader(window)
+    read = _reader(window.head(12))
     if read is None:
         raise CaptureFileError("it is not a pcap or pcapng capture. Save it as one of those in Wireshark.")
     count = unreadable = first_unreadable = skipped = 0
     other_types: set[int] = set()
     for records in read(window):
-        radio = (records.link_type == RADIOTAP) | (records.link_type == PPI)
+        radio = (records.link_type == RADIOTAP) | (records.link_type == PPI) | (records.link_type == AVS)
         if not radio.all():
             skipped += int(np.count_nonzero(~radio))
             other_types.update(np.unique(records.link_type[~radio]).tolist())

@@ -13,6 +13,7 @@ PHYS = ("", "legacy", "ht", "vht", "he", "eht")
 LEGACY, HT, VHT, HE, EHT = range(1, 6)
 TYPES = ("management", "control", "data", "extension")
 MANAGEMENT, CONTROL, DATA, EXTENSION = range(4)
+PROBE_RESPONSE, BEACON = 5, 8  # subtypes of management
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,28 @@ class Frames:
         """Data frames that were received whole. Null frames are left out: they go at a basic rate."""
         carries_data: Flags = (self.type == DATA) & (self.subtype & 4 == 0)
         return carries_data & ~self.bad_fcs & ~self.sent & (self.transmitter >= 0)
+
+    @property
+    def good_beacon(self) -> Flags:
+        """Beacons and probe responses that were received whole. Only an AP sends them."""
+        announces: Flags = (self.subtype == BEACON) | (self.subtype == PROBE_RESPONSE)
+        return announces & (self.type == MANAGEMENT) & ~self.bad_fcs & ~self.sent & (self.transmitter >= 0)
+
+    @property
+    def ssids(self) -> dict[int, str]:
+        """By transmitter, for the beacons that name their network. Bytes that are no UTF-8 are spelt out."""
+        records, rows = self.records, np.flatnonzero(self.good_beacon)
+        at = records.start[rows] + self.header_bytes[rows] + 12  # past the time, interval and capabilities
+        size = records.buffer[at + 1]
+        whole = (records.buffer[at] == 0) & (at + 2 + size <= records.start[rows] + records.captured[rows])
+        named = np.flatnonzero(whole & (size > 0) & (size <= 32) & (records.buffer[at + 2] != 0))
+        senders, first = np.unique(self.transmitter[rows[named]], return_index=True)
+        return {
+            sender: records.buffer[at[n] + 2 : at[n] + 2 + size[n]]
+            .tobytes()
+            .decode(errors="backslashreplace")
+            for sender, n in zip(senders.tolist(), named[first], strict=True)
+        }
 
     def take(self, rows: Flags | Integers) -> Frames:
         return Frames(self.records.take(rows), *(getattr(self, name)[rows] for name in ARRAYS))

@@ -7,11 +7,12 @@ import numpy as np
 
 from drivers.equipment.protocols import RawFrame
 from drivers.frames.addresses import GROUP_BIT, NO_ADDRESS
+from drivers.frames.avs import read_avs
 from drivers.frames.columns import ARRAYS, CONTROL, DATA, EXTENSION, LEGACY, MANAGEMENT, Frames
 from drivers.frames.ppi import read_ppi
 from drivers.frames.radio import RadioHeaders, known
 from drivers.frames.radiotap import read_radiotap
-from drivers.frames.records import PPI, RADIOTAP, Bytes, Flags, Integers, Records, gather
+from drivers.frames.records import AVS, PPI, RADIOTAP, Bytes, Flags, Integers, Records, gather
 
 _TO_DS, _FROM_DS, _RETRY, _PROTECTED, _ORDER = 0x0100, 0x0200, 0x0800, 0x4000, 0x8000
 # Trigger, TACK, beamforming poll, NDP announcement, block ack and its request, PS-Poll, RTS, CF-End.
@@ -56,6 +57,8 @@ def join_frames(batches: Sequence[Frames]) -> Frames:
 def decode(records: Records) -> Frames:
     """Never raises: what a record does not hold is unknown."""
     radio = RadioHeaders(records)
+    if len(rows := np.flatnonzero(records.link_type == AVS)):
+        read_avs(radio, records, rows)
     for link_type, read in ((RADIOTAP, read_radiotap), (PPI, read_ppi)):
         rows = np.flatnonzero((records.link_type == link_type) & ~radio.unreadable)
         if len(rows):

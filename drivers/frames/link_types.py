@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 from drivers.errors import CaptureFileError
 
+_PRISM = 119
 _NAMES = {
     0: "loopback",
     1: "Ethernet",
     101: "raw IP",
     105: "802.11 without a radio header",
     113: "Linux cooked capture",
-    119: "802.11 with a Prism header",
-    163: "802.11 with an AVS header",
+    _PRISM: "802.11 with a Prism header",
     276: "Linux cooked capture v2",
 }
 HOW_TO_CAPTURE = (
@@ -26,7 +26,8 @@ def describe(link_types: Iterable[int]) -> str:
 
 
 def refusal(link_types: Iterable[int]) -> CaptureFileError:
-    return CaptureFileError(
-        f"it has {describe(link_types)}, so its frames have no radiotap or PPI header to give their signal. "
-        + HOW_TO_CAPTURE
-    )
+    link_types = set(link_types)
+    problem = "so its frames have no radiotap, PPI or AVS header to give their signal"
+    if _PRISM in link_types:
+        problem = "whose signal is on the driver's own scale and need not be in dBm. Radiotap's is"
+    return CaptureFileError(f"it has {describe(link_types)}, {problem}. {HOW_TO_CAPTURE}")

@@ -10,7 +10,7 @@ from drivers.errors import CaptureFileError
 from drivers.frames import limits
 from drivers.frames.columns import Frames
 from drivers.frames.link_types import refusal
-from drivers.frames.records import PPI, RADIOTAP, Records, gather, spans
+from drivers.frames.records import RADIO_LINK_TYPES, RADIOTAP, Records, gather, spans
 from drivers.frames.stream import BATCH_RECORDS, Window
 
 _MICROSECONDS, _NANOSECONDS = 0xA1B2C3D4, 0xA1B23C4D
@@ -30,7 +30,7 @@ def read_pcap(window: Window) -> Iterator[Records]:
         raise CaptureFileError("it ends inside the pcap header, before any frame. Copy or capture it again.")
     order, tick_ns = MAGICS[header[:4]]
     link_type = struct.unpack_from(f"{order}I", header, 20)[0] & 0xFFFF  # the top bits describe the FCS
-    if link_type not in (RADIOTAP, PPI):
+    if link_type not in RADIO_LINK_TYPES:
         raise refusal([link_type])
 
     first, number = _FILE_HEADER, 1

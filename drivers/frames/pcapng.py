@@ -12,7 +12,7 @@ from drivers.errors import CaptureFileError
 from drivers.frames import limits
 from drivers.frames.link_types import refusal
 from drivers.frames.pcap import DAMAGED, oversized
-from drivers.frames.records import NO_TIME, PPI, RADIOTAP, Integers, Records, gather, integers
+from drivers.frames.records import NO_TIME, RADIO_LINK_TYPES, Integers, Records, gather, integers
 from drivers.frames.stream import BATCH_RECORDS, Window
 
 MAGIC = b"\n\r\r\n"
@@ -73,7 +73,7 @@ def read_pcapng(window: Window) -> Iterator[Records]:
         if not window.slide(position):
             break
         position = 0
-    if link_types and not link_types & {RADIOTAP, PPI}:
+    if link_types and link_types.isdisjoint(RADIO_LINK_TYPES):
         raise refusal(link_types)
     if not sections:
         raise CaptureFileError(

@@ -139,10 +139,13 @@ def _eht(radio: RadioHeaders, buffer: Bytes, rows: Integers, at: Integers, size:
     users = np.maximum(size - _EHT_FIRST_USER + 3, 0) // 4
     owner = np.repeat(np.arange(len(rows)), users)
     user = _tlv_word(buffer, at[owner], size[owner], _EHT_FIRST_USER + 4 * spans(0 * users, users))
-    ours = user & 0x80 != 0  # the user whose data was captured
+    # The user whose data was captured is marked, except by rtw89 and ath12k.
+    ours = (user & 0x80 != 0) | (users[owner] == 1)
     rows, user = rows[owner[ours]], user[ours]
     radio.mcs[rows] = known(user & 0x02, user >> 20 & 0x0F)
-    radio.nss[rows] = known(user & 0x10, (user >> 24 & 0x0F) + 1)
+    # The field counts from 0, but rtw89's from 1. It alone marks neither the user nor a station's id.
+    streams = (user >> 24 & 0x0F) + (user & 0x81 != 0)
+    radio.nss[rows] = known(user & 0x10, np.maximum(streams, 1))
 
 
 # In this order: a later PHY's field overrides an earlier one's.

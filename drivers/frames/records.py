@@ -16,7 +16,7 @@ Flags = NDArray[np.bool_]
 Floats = NDArray[np.float32]
 Integers = NDArray[np.int64]
 
-RADIOTAP, PPI = 127, 192  # link types
+RADIO_LINK_TYPES = RADIOTAP, PPI, AVS = 127, 192, 163
 NO_TIME = np.iinfo(np.int64).min
 # Spare bytes after the last record. Decoders read fixed offsets of every record at once, and only then
 # discard what lay beyond a record's end.

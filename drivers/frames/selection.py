@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from drivers.frames.addresses import parse_address
-from drivers.frames.columns import MANAGEMENT, Frames
+from drivers.frames.columns import BEACON, MANAGEMENT, Frames
 from drivers.frames.records import Flags, Integers, gather
 
-_BEACON = 8
 _LLC, _UDP, _SUBFRAME_HEADER, _MTU = 8, 8, 14, 1500
 _LLC_IPV4, _LLC_IPV6, _TCP = 0xAAAA030000000800, 0xAAAA0300000086DD, 6
 # What a driver may leave around the payload: nothing, the cipher's header, or its header and its check (16
@@ -16,6 +15,8 @@ _LLC_IPV4, _LLC_IPV6, _TCP = 0xAAAA030000000800, 0xAAAA0300000086DD, 6
 _ANY_WRAPPING = range(0, 29, 4)
 # With the odd ones, the first fragment of an IPv6 datagram would be as long as a full TCP segment.
 _USUAL_WRAPPING = (0, 8, 16, 24)
+# No frame is sent twice within the first. The second is for subframes that still have the A-MSDU bit.
+_BURST_NS, _MARKED_BURST_NS = 100_000, 1_000_000
 _RETRY_WITHIN_NS = 500_000_000
 
 
@@ -29,16 +30,22 @@ def select_test_frames(frames: Frames, *, bssid: str, station: str, datagram_byt
 
 def count_datagrams(frames: Frames, *, datagram_bytes: int) -> int:
     """How many different datagrams the test's frames carry."""
-    order = np.argsort(frames.sequence, kind="stable")
-    heard_before = np.zeros(len(frames), np.bool_)
-    heard_before[order[1:]] = (np.diff(frames.sequence[order]) == 0) & (
-        np.diff(frames.time_ns[order]) < _RETRY_WITHIN_NS
+    datagrams = _datagrams(frames, datagram_bytes)
+    # A driver that splits an A-MSDU hands its subframes over in a burst, each with the one header.
+    burst_ns = np.where(frames.amsdu & (datagrams == 1), _MARKED_BURST_NS, _BURST_NS)
+    begins = np.ones(len(frames), np.bool_)
+    begins[1:] = (
+        (np.diff(frames.sequence) != 0) | np.diff(frames.retry) | (np.diff(frames.time_ns) > burst_ns[1:])
     )
-    return int(_datagrams(frames, datagram_bytes)[~(heard_before & frames.retry)].sum())
+    sequence, time_ns = frames.sequence[begins], frames.time_ns[begins]
+    order = np.argsort(sequence, kind="stable")
+    heard_before = np.zeros(len(order), np.bool_)
+    heard_before[order[1:]] = (np.diff(sequence[order]) == 0) & (np.diff(time_ns[order]) < _RETRY_WITHIN_NS)
+    return int(datagrams[~(heard_before[begins.cumsum() - 1] & frames.retry)].sum())
 
 
 def beacons_from(frames: Frames, bssid: str) -> int:
-    beacon = (frames.type == MANAGEMENT) & (frames.subtype == _BEACON) & ~frames.bad_fcs
+    beacon = (frames.type == MANAGEMENT) & (frames.subtype == BEACON) & ~frames.bad_fcs
     return int(np.count_nonzero(beacon & (frames.transmitter == parse_address(bssid))))
 
 

@@ -1,19 +1,17 @@
-"""A capture file as a window that slides over its bytes, unpacked on the way if they are gzip."""
+"""A capture file as a window that slides over its bytes, unpacked on the way if they are compressed."""
 
-import gzip
 import io
-import zlib
 
 import numpy as np
 
 from drivers.errors import CaptureFileError
 from drivers.frames import limits
+from drivers.frames.compression import DAMAGE, MAGIC_BYTES, compression_of, unpacking
 from drivers.frames.records import SLACK, Bytes
 
 # Batches are long enough to hide the cost of each call to numpy, and short enough to stay in the cache.
 BATCH_RECORDS = 32_768
 _WINDOW_BYTES = 8 * 2**20
-_GZIP = b"\x1f\x8b"
 
 
 class _Counted(io.RawIOBase):
@@ -33,8 +31,9 @@ class Window:
     """`buffer[:size]` holds the file's bytes from `offset` on. It never seeks, so a pipe will do."""
 
     def __init__(self, file: io.BufferedReader, *, step_bytes: int | None = None) -> None:
-        self._packed = _Counted(file) if file.peek(2)[:2] == _GZIP else None
-        self._file = gzip.GzipFile(fileobj=self._packed, mode="rb") if self._packed else file
+        self._compression = compression_of(file.peek(MAGIC_BYTES))
+        self._packed = _Counted(file) if self._compression else None
+        self._file = unpacking(self._packed, self._compression) if self._compression else file
         self._step_bytes = step_bytes or _WINDOW_BYTES
         self._ended = self._cut_short = False
         self.buffer: Bytes = np.zeros(SLACK, np.uint8)
@@ -64,7 +63,7 @@ class Window:
         ):
             raise CaptureFileError(
                 f"it unpacks to more than {limits.EXPANSION} times its size, which is over the limit. "
-                "If you trust it, unpack it with gunzip first."
+                f"If you trust it, unpack it first with `{self._compression} -d`."
             )
         return self.size > kept
 
@@ -77,6 +76,10 @@ class Window:
                 self._ended = not count
         except EOFError:
             self._ended = self._cut_short = True
-        except (gzip.BadGzipFile, zlib.error) as error:
-            raise CaptureFileError(f"its gzip data is damaged ({error}). Copy the file again.") from None
+        except DAMAGE as error:
+            if not self._compression:
+                raise
+            raise CaptureFileError(
+                f"its {self._compression} data is damaged ({error}). Copy the file again."
+            ) from None
         return filled

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from collector.sources.formats import read_run
+from collector.sources.formats.definition import Reading
+from collector.sources.formats.exported import ExportedFrames
 from collector.sources.measurements import checked_readings
 from collector.sources.recognition import Kind, kind_of
 from collector.sources.run_files import RunFile, in_folder, in_table, is_table_of_runs, refuse_repeats
-from collector.sources.tshark import read_export
 from collector.tables.problems import Warn, python_warning, rows_named, storable
 from collector.tables.table_reader import read_table
-from drivers.frames import PHYS, SCHEMA, format_address, read_capture, to_arrow
+from drivers.frames import PHYS, SCHEMA, format_address, to_arrow
 
 _OF_EVERY_SOURCE = (
     "frame",
@@ -75,17 +77,15 @@ def _schema(kinds: list[Kind]) -> pa.Schema:
 
 
 def _tables(file: RunFile, schema: pa.Schema, warn: Warn) -> Iterator[pd.DataFrame]:
-    tables: Iterator[pa.Table] = iter(())
-    if file.kind is Kind.CAPTURE:
-        tables = map(to_arrow, read_capture(file.path, warn))
-    elif file.kind is Kind.EXPORT:
-        tables = iter([_exported(file.path, schema, warn)])
+    tables = (
+        _exported(batch, file.path, schema, warn) if isinstance(batch, ExportedFrames) else to_arrow(batch)
+        for batch in read_run(file.path, Reading(warn))
+    )
     yield next(tables, schema.empty_table()).to_pandas(types_mapper=_NULLABLE.get)
     yield from (table.to_pandas(types_mapper=_NULLABLE.get) for table in tables)
 
 
-def _exported(path: Path, schema: pa.Schema, warn: Warn) -> pa.Table:
-    frames = read_export(path, warn)
+def _exported(frames: ExportedFrames, path: Path, schema: pa.Schema, warn: Warn) -> pa.Table:
     if positive := frames.row[frames.rssi_dbm > 0].tolist():
         warn(f"{path}, {rows_named(positive)}: an RSSI above 0 dBm, which a fit leaves out.")
     columns = {name: getattr(frames, name) for name in _OF_EXPORTS}

@@ -1,18 +1,28 @@
-"""The frames of a tshark text export, or of the CSV that `frames` writes."""
+"""What Wireshark's fields mean, in whichever form they were exported."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from collector.errors import InputError
-from collector.sources.tshark_cells import Cells
+from collector.sources.formats.exported import ExportedFrames
+from collector.sources.formats.tshark_cells import Cells
 from collector.tables.channels import frequencies_mhz
-from collector.tables.problems import Warn
-from drivers.frames.addresses import NO_ADDRESS, parse_address
-from drivers.frames.columns import DATA, EHT, HE, HT, LEGACY, PHYS, TYPES, VHT
+from drivers.frames.addresses import BROADCAST, NO_ADDRESS, parse_address
+from drivers.frames.columns import (
+    BEACON,
+    DATA,
+    EHT,
+    HE,
+    HT,
+    LEGACY,
+    MANAGEMENT,
+    PHYS,
+    PROBE_RESPONSE,
+    TYPES,
+    VHT,
+)
 
 Parse = Callable[[str], float]
 
@@ -20,6 +30,7 @@ _BOOLEANS = {"true": "1", "false": "0"}  # Wireshark 4.2 and later spell them ou
 # By radiotap's code, which for a sideband stands for the frame's width and its place in a wider channel.
 _VHT_WIDTHS_MHZ = (20, 40, 20, 20, 80, 40, 40, *[20] * 4, 160, 80, 80, *[40] * 4, *[20] * 8)
 _HE_WIDTHS_MHZ = (20, 40, 80, 160, *[math.nan] * 12)  # the others are resource units
+_EHT_WIDTHS_MHZ = (20, 40, 80, 160, 320, 320, math.nan, math.nan)
 _PHYS = {**dict.fromkeys(range(1, 7), LEGACY), 7: HT, 8: VHT, 11: HE, 12: EHT}
 _NULL_FRAME = 4  # the bit of a data frame's subtype
 
@@ -62,7 +73,7 @@ _streams, _mcs, _flag = _within(0, 16, unknown=(0,)), _within(0, 15), _within(0,
 _frequency = _within(0, 100_000, unknown=(0,))
 
 # For each quantity, the fields that give it. In each row, the first that has a value counts.
-_FIELDS: dict[str, dict[str, Parse]] = {
+FIELDS: dict[str, dict[str, Parse]] = {
     "frame": dict.fromkeys(("frame.number", "frame"), _within(0, 2**53)),
     "time_s": dict.fromkeys(("frame.time_epoch", "time_s", "frame.time_relative"), _seconds),
     # Wireshark's own summary is the last antenna's signal where there are several, so it comes last.
@@ -78,7 +89,7 @@ _FIELDS: dict[str, dict[str, Parse]] = {
     "phy": {"wlan_radio.phy": lambda cell: _PHYS.get(_whole(cell), math.nan), "phy": PHYS.index},
     "ht_index": dict.fromkeys(("wlan_radio.11n.mcs_index", "radiotap.mcs.index"), _within(0, 255)),
     "vht_mcs": dict.fromkeys(("wlan_radio.11ac.mcs", "radiotap.vht.mcs.0"), _mcs),
-    "he_mcs": {"radiotap.he.data_3.data_mcs": _mcs},
+    "he_mcs": dict.fromkeys(("radiotap.he.data_3.data_mcs", "wlan_radio.11ax.mcs"), _mcs),
     "he_nsts": {"radiotap.he.data_6.nsts": _streams},
     "he_stbc": {"radiotap.he.data_3.stbc": _flag},
     "eht_mcs": {"wlan_radio.11be.mcs": _mcs},
@@ -92,6 +103,7 @@ _FIELDS: dict[str, dict[str, Parse]] = {
             _coded(_VHT_WIDTHS_MHZ),
         ),
         "radiotap.he.data_5.data_bw_ru_allocation": _coded(_HE_WIDTHS_MHZ),
+        "radiotap.u_sig.common.bw": _coded(_EHT_WIDTHS_MHZ),
         "bandwidth_mhz": _within(1, 320),
     },
     "transmitter": dict.fromkeys(("wlan.ta", "transmitter", "wlan.sa"), _address),
@@ -111,45 +123,27 @@ _FIELDS: dict[str, dict[str, Parse]] = {
     "sent": {"sent": _flag},
     "length_bytes": dict.fromkeys(("frame.len", "length_bytes"), _within(0, 2**32)),
 }
-_WANTED = frozenset(field for fields in _FIELDS.values() for field in fields)
+_SSID = "wlan.ssid"
+WANTED = frozenset({_SSID, *(field for fields in FIELDS.values() for field in fields)})
 
 
-@dataclass(frozen=True, eq=False)
-class ExportedFrames:
-    """Named, and unknown, as in the frames of a capture."""
-
-    row: np.ndarray
-    frame: np.ndarray
-    time_s: np.ndarray
-    rssi_dbm: np.ndarray
-    frequency_mhz: np.ndarray
-    phy: np.ndarray
-    mcs: np.ndarray
-    nss: np.ndarray
-    bandwidth_mhz: np.ndarray
-    transmitter: np.ndarray
-    receiver: np.ndarray
-    length_bytes: np.ndarray
-    to_ap: np.ndarray
-    good_data: np.ndarray  # as far as the export tells
-    addressed: bool
-
-    def __len__(self) -> int:
-        return len(self.row)
-
-
-def read_export(path: Path, warn: Warn) -> ExportedFrames:
-    cells = Cells(path, _WANTED, _FIELDS["time_s"], warn)
-    if not any(field in cells for field in _FIELDS["rssi_dbm"]):
-        raise InputError(f"{path} has no field with the signal. Export again with -e radiotap.dbm_antsignal.")
-    of = {quantity: _first_given(cells, fields) for quantity, fields in _FIELDS.items()}
+def frames_of(cells: Cells) -> ExportedFrames:
+    if not any(field in cells for field in FIELDS["rssi_dbm"]):
+        raise InputError(
+            f"{cells.path} has no field with the signal. Export again with -e radiotap.dbm_antsignal."
+        )
+    of = {quantity: _first_given(cells, fields) for quantity, fields in FIELDS.items()}
     ht_index = np.where(of["ht_index"] < 32, of["ht_index"], np.nan)  # beyond, the streams' MCS differ
     by_phy = {EHT: of["eht_mcs"], HE: of["he_mcs"], VHT: of["vht_mcs"], HT: of["ht_index"]}
     implied_phy = np.select([~np.isnan(mcs) for mcs in by_phy.values()], list(by_phy), 0)
-    transmitter, receiver = (
-        _filled(of[end], NO_ADDRESS).astype(np.int64) for end in ("transmitter", "receiver")
-    )
-    addressed = all(any(field in cells for field in _FIELDS[end]) for end in ("transmitter", "receiver"))
+    has = {quantity: any(field in cells for field in fields) for quantity, fields in FIELDS.items()}
+    addressed = has["transmitter"] and has["receiver"]
+    transmitter = _filled(of["transmitter" if has["transmitter"] else "bssid"], NO_ADDRESS).astype(np.int64)
+    receiver = _filled(of["receiver"], NO_ADDRESS).astype(np.int64)
+    beacon = (of["type"] == MANAGEMENT) & np.isin(of["subtype"], (BEACON, PROBE_RESPONSE))
+    if addressed and not has["type"]:
+        # What is sent to everybody is a beacon, for all that the export tells.
+        beacon = (receiver == BROADCAST) & ((of["bssid"] == of["transmitter"]) | (not has["bssid"]))
     not_data = ~np.isnan(of["type"]) & (
         (of["type"] != DATA) | (_filled(of["subtype"], 0).astype(int) & _NULL_FRAME > 0)
     )
@@ -174,8 +168,27 @@ def read_export(path: Path, warn: Warn) -> ExportedFrames:
         length_bytes=of["length_bytes"],
         to_ap=(of["to_ap"] == 1) | (of["bssid"] == of["receiver"]),
         good_data=~not_data & ~spoilt & ((transmitter >= 0) & (receiver >= 0) | (not addressed)),
+        good_beacon=beacon & ~spoilt,
         addressed=addressed,
+        ssids=_ssids(cells, transmitter, beacon),
     )
+
+
+def _ssids(cells: Cells, transmitter: np.ndarray, beacon: np.ndarray) -> dict[int, str]:
+    if _SSID not in cells:
+        return {}
+    rows = np.flatnonzero(beacon)
+    named = zip(transmitter[rows].tolist(), cells.texts(_SSID, rows), strict=True)
+    return {sender: _ssid(cell) for sender, cell in named if cell and cell != "<MISSING>"}
+
+
+def _ssid(cell: str) -> str:
+    """From Wireshark 4.0 on it is in hexadecimal."""
+    try:
+        name = bytes.fromhex(cell.replace(":", "")).rstrip(b"\0").decode()
+    except ValueError:
+        return cell
+    return name if name.isprintable() else cell
 
 
 def _first_given(cells: Cells, fields: dict[str, Parse]) -> np.ndarray:

@@ -3,6 +3,9 @@
 import csv
 import re
 from dataclasses import dataclass
+from itertools import pairwise
+
+from collector.sources.formats.tshark_fields import WANTED
 
 PAPER_ORDER = (
     *("frame.time_epoch", "wlan_radio.duration", "wlan_radio.preamble", "wlan.duration"),
@@ -13,6 +16,9 @@ PAPER_ORDER = (
 # What `frames` writes for one capture. With a location, its rows are a table of measurements instead.
 _OUR_FRAMES = {"frame", "rssi_dbm", "transmitter", "receiver"}
 _PLACED = {"location", "distance_m", "x_m"}
+
+_MARKS = re.compile(r"[\W_]+")
+_BY_LETTERS = {_MARKS.sub("", field): field for field in (*WANTED, *PAPER_ORDER) if "." in field}
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _WITHIN_LINES = 20
@@ -61,7 +67,8 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def as_fields(cells: list[str]) -> tuple[str, ...]:
-    return tuple(cell.lower() for cell in cells)
+    """A name that was retyped, with other capitals or other marks between its words, is still that field."""
+    return tuple(_BY_LETTERS.get(_MARKS.sub("", cell.lower()), cell.lower()) for cell in cells)
 
 
 def _has_digits(line: str) -> bool:
@@ -83,7 +90,16 @@ def _is_paper_row(cells: tuple[str, ...]) -> bool:
         and bool(_EPOCH.fullmatch(cells[0]))
         and bool(_SIGNAL.fullmatch(cells[PAPER_ORDER.index("wlan_radio.signal_dbm")]))
         and all(map(_ANY_FIELD.fullmatch, cells))
+        and not _is_rising(cells)
     )
+
+
+def _is_rising(cells: tuple[str, ...]) -> bool:
+    """As the header of a table with a column for each distance is."""
+    try:
+        return all(a < b for a, b in pairwise(float(cell.replace(",", ".")) for cell in cells if cell))
+    except ValueError:
+        return False
 
 
 def _may_be_header(line: str, delimiter: str) -> bool:
