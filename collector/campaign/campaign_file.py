@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -10,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
+from collector.campaign.conflicts import conflicts, unused_keys
 from collector.campaign.locations import location_mistakes, read_location_table
-from collector.campaign.mistakes import conflicts, key_mistakes, syntax_mistake
+from collector.campaign.mistakes import key_mistakes, syntax_mistake
 from collector.campaign.schema import (
     FORMAT,
     Ap,
@@ -28,6 +30,7 @@ from collector.errors import InputError
 from collector.files.text import Decoded, decode, read_bytes
 from drivers.equipment.protocols import Load
 from drivers.equipment.setting import Setting
+from fitting.wording import listed
 
 if TYPE_CHECKING:
     from fitting.floorplan.plan import FloorPlan
@@ -46,7 +49,7 @@ class Campaign:
     daemon: Daemon
     simulation: Simulation
     locations: tuple[Location, ...]  # as written: the floor plan has not filled anything in
-    floor_plan: FloorPlan | None
+    floor_plan: FloorPlan | None  # a sweep's holds the swept AP alone
     warnings: tuple[str, ...] = ()  # from reading its files
 
     @property
@@ -58,30 +61,37 @@ class Campaign:
         return self.ap.kind == "simulated"
 
     @property
+    def scanning(self) -> bool:
+        return self.capture.method == "scan"
+
+    @property
     def load(self) -> Load:
         return Load(self.traffic.duration_s, self.traffic.rate_mbps, self.traffic.datagram_bytes)
 
     @property
     def settings(self) -> tuple[Setting, ...]:
+        """A scan has none: it takes the APs as they are."""
         sweep = self.sweep
-        return tuple(
-            Setting(*each) for each in product(sweep.channels, sweep.bandwidths_mhz, sweep.tx_power_dbm)
-        )
+        every = product(sweep.channels, sweep.bandwidths_mhz, sweep.tx_power_dbm)
+        return () if self.scanning else tuple(Setting(*each, sweep.band or 0, sweep.phy) for each in every)
 
     @property
     def gain_db(self) -> float:
-        """Antenna gains less cable losses, at both ends."""
-        return sum(end.antenna_gain_dbi - end.cable_loss_db for end in (self.ap, self.capture))
+        """Antenna gains less cable losses, at both ends. Of a scan's, only the laptop's is known."""
+        ends = (self.capture,) if self.scanning else (self.ap, self.capture)
+        return sum(end.antenna_gain_dbi - end.cable_loss_db for end in ends)
 
     @property
     def ap_height_m(self) -> float | None:
-        if self.ap.height_m is None and self.floor_plan:
+        if self.ap.height_m is None and self.floor_plan and len(self.floor_plan.aps) == 1:
             return self.floor_plan.ap_height_m
         return self.ap.height_m
 
     @property
     def beamwidths_deg(self) -> list[float]:
-        return [end.beamwidth_deg for end in (self.ap, self.capture) if end.beamwidth_deg]
+        return [
+            end.beamwidth_deg for end in (self.ap, self.capture) if end.beamwidth_deg and not self.scanning
+        ]
 
     @property
     def server_login(self) -> Login | None:
@@ -107,8 +117,11 @@ def load_campaign(path: Path | str) -> Campaign:
     except ValidationError as error:
         raise _refusal(path, key_mistakes(error)) from None
 
-    plan = _floor_plan(path, file.floor_plan) if file.floor_plan else None
-    warnings = []
+    scanning = file.capture.method == "scan"
+    warnings = [f"{path}: {warning}" for warning in unused_keys(file)]
+    plan = _floor_plan(path, file.floor_plan, warnings.append) if file.floor_plan else None
+    if plan and not scanning:
+        plan = _seen_from_swept_ap(path, plan, file.ap.name)
     if saved.guessed and not repr(content).isascii():
         warnings.append(
             f"{path} is not UTF-8, so it was read as Windows-1252. "
@@ -119,7 +132,7 @@ def load_campaign(path: Path | str) -> Campaign:
     else:
         table_path = _existing(path, "locations", path.parent / table.replace("\\", "/"))
         locations = read_location_table(table_path, warnings.append)
-    mistakes = [*conflicts(file), *location_mistakes(locations, plan)]
+    mistakes = [*conflicts(file), *location_mistakes(locations, plan, scanning=scanning)]
     if file.daemon.location not in (None, *(each.location for each in locations)):
         mistakes.append(f"daemon.location: {file.daemon.location!r} is not among the locations. Add it.")
     if mistakes:
@@ -134,9 +147,9 @@ def load_campaign(path: Path | str) -> Campaign:
         ap=file.ap,
         traffic=traffic,
         capture=file.capture,
-        sweep=file.sweep,
+        sweep=file.swept,
         daemon=file.daemon,
-        simulation=file.simulation,
+        simulation=file.simulation.model_copy(update={"site": file.site}),
         locations=locations,
         floor_plan=plan,
         warnings=tuple(warnings),
@@ -166,10 +179,20 @@ def _parse(path: Path, saved: Decoded) -> dict[str, Any]:
     return content
 
 
-def _floor_plan(campaign: Path, path: Path) -> FloorPlan:
+def _floor_plan(campaign: Path, path: Path, warn: Callable[[str], None]) -> FloorPlan:
     from collector.files.floor_plans import read_floor_plan
 
     return read_floor_plan(_existing(campaign, "floor_plan", path))
+
+
+def _seen_from_swept_ap(campaign: Path, plan: FloorPlan, name: str | None) -> FloorPlan:
+    named = {each.ap or each.bssid: each for each in plan.aps}
+    if name in named:
+        return plan.seen_from(named[name])
+    if len(named) > 1 or (name and any(named)):
+        state = f"{name!r} is not on the floor plan" if name else "is missing, and the plan has several APs"
+        raise _refusal(campaign, [f"ap.name {state}. Give the one to sweep: {listed(list(named), 12)}."])
+    return plan
 
 
 def _existing(campaign: Path, key: str, path: Path) -> Path:

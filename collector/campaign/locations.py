@@ -42,7 +42,9 @@ def _known(row: dict[Any, Any]) -> dict[str, Any]:
     }
 
 
-def location_mistakes(locations: Sequence[Location], plan: FloorPlan | None) -> Iterator[str]:
+def location_mistakes(
+    locations: Sequence[Location], plan: FloorPlan | None, *, scanning: bool = False
+) -> Iterator[str]:
     seen = set()
     for each in locations:
         which = f"locations: {each.location!r}"
@@ -51,9 +53,9 @@ def location_mistakes(locations: Sequence[Location], plan: FloorPlan | None) -> 
         seen.add(each.location)
         if (each.x_m is None) != (each.y_m is None):
             yield f"{which} has only one of x_m and y_m. Give both."
-        elif each.distance_m is None and each.x_m is None:
+        elif each.distance_m is None and each.x_m is None and not scanning:
             yield f"{which} has no position. Give distance_m, or x_m and y_m."
-    if locations and (plan or any(each.x_m is not None for each in locations)):
+    if locations and not scanning and (plan or any(each.x_m is not None for each in locations)):
         try:
             table = geometry(locations, plan)
         except FitError as error:
@@ -75,20 +77,32 @@ def as_table(locations: Sequence[Location]) -> pd.DataFrame:
     return table.reindex(columns=["location", *numbers]).astype(dict.fromkeys(numbers, float))
 
 
-def geometry(locations: Sequence[Location], plan: FloorPlan | None) -> pd.DataFrame:
-    """A table of locations, with the distances and walls that follow from the rest filled in."""
+def geometry(
+    locations: Sequence[Location], plan: FloorPlan | None, *, scanning: bool = False
+) -> pd.DataFrame:
+    """A table of locations, with the distances and walls that follow from the rest filled in.
+
+    A scan has no one AP to count them from. Its locations are on floor 0 unless they say otherwise.
+    """
     from fitting.floorplan.geometry import distances_m
 
     table = as_table(locations)
     wall_types = [name for name in table.columns if name.startswith(WALL_TYPE_PREFIX)]
     table["walls"] = table["walls"].fillna(table[wall_types].sum(axis=1, min_count=1))
+    if scanning:
+        floor = table["floor"] if "floor" in table else table["floors"] * math.nan
+        return table.assign(floor=floor.mask(floor.isna() & table["x_m"].notna() & table["floors"].isna(), 0))
     if plan is not None:
         return plan.locate(table)
     return table.assign(distance_m=distances_m(table))
 
 
-def located(locations: Sequence[Location], plan: FloorPlan | None) -> list[Location]:
-    rows = geometry(locations, plan).to_dict("records")
+def located(
+    locations: Sequence[Location], plan: FloorPlan | None, *, scanning: bool = False
+) -> list[Location]:
+    if not locations:
+        return []
+    rows = geometry(locations, plan, scanning=scanning).to_dict("records")
     return [
         Location.model_validate(_known(row) | {"note": each.note})
         for each, row in zip(locations, rows, strict=True)

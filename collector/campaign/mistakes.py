@@ -5,18 +5,14 @@ Text from the file is not repeated, apart from names: a mistyped value may be a 
 
 import re
 import tomllib
-from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from collector.campaign.schema import CampaignFile, Login, Section
+from collector.campaign.schema import CampaignFile, Section
 from collector.files.text import Decoded
-from drivers.equipment.protocols import Load
-from drivers.equipment.setting import centre_frequency_mhz
 
-MAX_DATAGRAMS = 1_000_000  # a run's frames are held in memory until it ends
 _SECRET = re.compile(r"^(pass(word|wd|phrase)?|pwd|pw|secret|psk|.*_pass(word)?)$", re.IGNORECASE)
 _SYNONYMS = {"id": "location", "name": "location", "address": "host", "ip": "host", "key": "key_file"}
 
@@ -102,70 +98,3 @@ def _unknown(name: str, table: type[Section]) -> str:
         return f"is in the wrong place. Move it under [{'] or ['.join(homes)}]"
     cure = f"The nearest is {close[0]}" if close else f"The keys here are {', '.join(known)}"
     return f"is not a known key. {cure}"
-
-
-def conflicts(file: CampaignFile) -> Iterator[str]:
-    """Keys that are each valid, but not together."""
-    yield from _equipment_conflicts(file)
-    yield from _sweep_conflicts(file)
-    traffic = file.traffic
-    datagrams = Load(traffic.duration_s, traffic.rate_mbps, traffic.datagram_bytes).datagrams
-    if not 1 <= datagrams <= MAX_DATAGRAMS:
-        yield (
-            f"traffic makes {datagrams:,} datagrams a run, and the range is 1 to {MAX_DATAGRAMS:,}. "
-            "Change traffic.duration_s or traffic.rate_mbps."
-        )
-
-
-def _equipment_conflicts(file: CampaignFile) -> Iterator[str]:
-    ap, traffic, capture = file.ap, file.traffic, file.capture
-    if ap.kind == "simulated":
-        return
-    if "simulation" in file.model_fields_set:
-        yield f'[simulation] is given, but ap.kind is "{ap.kind}". Remove it, or set ap.kind = "simulated".'
-    if not ap.host and (ap.kind == "openwrt" or traffic.start == "ap"):
-        yield "ap.host is missing. Give the address of your AP."
-    if not traffic.server and traffic.start != "ap":
-        yield 'traffic.server is missing. Give the address of the iperf3 server, or set traffic.start = "ap".'
-    if traffic.ssh and traffic.start != "ssh":
-        yield '[traffic.ssh] is given but not used. Set traffic.start = "ssh", or remove it.'
-    if traffic.start == "ssh" and not traffic.ssh:
-        yield 'traffic.start is "ssh", but there is no login. Add [traffic.ssh] with the user on that host.'
-    if not capture.interface:
-        yield "capture.interface is missing. Give the Wi-Fi interface that is joined to the AP; see `iw dev`."
-    elif capture.interface == capture.second_adapter:
-        yield "capture.second_adapter is the same as capture.interface. Name another adapter, or remove it."
-    ssh_host = (traffic.ssh or Login()).host
-    for key, host in (
-        ("ap.host", ap.host),
-        ("traffic.server", traffic.server),
-        ("traffic.ssh.host", ssh_host),
-    ):
-        if host and host.count(":") == 1:
-            yield f"{key} holds a port. Give the address alone, and the port in the key `port`."
-
-
-def _sweep_conflicts(file: CampaignFile) -> Iterator[str]:
-    sweep = file.sweep
-    if odd := [width for width in sweep.bandwidths_mhz if width not in (20, 40, 80, 160)]:
-        yield f"sweep.bandwidths_mhz cannot hold {odd[0]}. Choose from 20, 40, 80 and 160."
-        return
-    for channel in sweep.channels:
-        if file.ap.kind == "manual" and 1 <= channel <= 13:
-            possible = [20]
-        else:
-            possible = [width for width in (20, 40, 80, 160) if centre_frequency_mhz(channel, width)]
-        if not possible:
-            yield (
-                f"sweep.channels: {channel} is not a 5 GHz primary channel. "
-                "Choose from 36 to 64, 100 to 144 and 149 to 177, in steps of 4."
-            )
-        elif wide := [width for width in sweep.bandwidths_mhz if width not in possible]:
-            yield (
-                f"sweep.bandwidths_mhz: channel {channel} cannot be {' or '.join(map(str, wide))} MHz wide. "
-                f"Use {possible}, or change sweep.channels."
-            )
-    if file.ap.kind == "openwrt" and 0 in sweep.tx_power_dbm:
-        yield "sweep.tx_power_dbm cannot hold 0, which OpenWrt may read as full power. Use 1 or more."
-    if "center" in sweep.spots:
-        yield 'sweep.spots: the location itself is spelt "centre". Use that.'

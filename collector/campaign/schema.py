@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from collector.files.owner import home
+from drivers.equipment.setting import BANDS, USUAL_CHANNEL, widths_mhz
 
 FORMAT = 1
 CENTRE = "centre"
@@ -46,6 +47,12 @@ def _distinct(values: tuple[T, ...]) -> tuple[T, ...]:
 def _label(value: Any) -> Any:
     # Accents are composed, as the reader of tables does, so that a name is the same name in both.
     return unicodedata.normalize("NFC", str(value)) if type(value) in (int, str) else value
+
+
+def _band(value: Any) -> Any:
+    """As people write it: 5, 2.4, "2.4" or "6 GHz"."""
+    written = str(value).lower().removesuffix("ghz").strip().removesuffix(".0")
+    return next((band for band in BANDS if str(band) == written), value)
 
 
 def _path(value: Any, info: ValidationInfo) -> Any:
@@ -114,6 +121,7 @@ class Ap(Login):
     kind: Annotated[Literal["openwrt", "manual", "simulated"], _AnyCase] = Field(
         default="openwrt", description='"openwrt", "manual" or "simulated"'
     )
+    name: Label | None = Field(default=None, description="its name among the APs of the floor plan")
     radio: str | None = Field(
         default=None, pattern=r"^[A-Za-z0-9_]+$", description='a radio such as "radio0"'
     )
@@ -142,6 +150,13 @@ class Traffic(Section):
 
 
 class Capture(Section):
+    method: Annotated[Literal["auto", "monitor", "station", "scan"], _AnyCase] = Field(
+        default="auto", description='"auto", "monitor", "station" or "scan"'
+    )
+    ssids: Several[Annotated[str, Field(min_length=1, max_length=128)]] | None = Field(
+        default=None, description='a list of networks\' names, such as ["office", "guests"], or "*" for all'
+    )
+    scans: Whole = Field(default=3, ge=1, le=100, description="a whole number from 1 to 100")
     interface: Interface | None = Field(
         default=None, description='an interface that `iw dev` lists, such as "wlan0"'
     )
@@ -152,6 +167,12 @@ class Capture(Section):
 
 
 class Sweep(Section):
+    band: Annotated[float, BeforeValidator(_band), Field(gt=0)] | None = Field(
+        default=None, description="2.4, 5 or 6"
+    )
+    phy: Annotated[Literal["ht", "vht", "he", "eht"], _AnyCase] | None = Field(
+        default=None, description='"ht", "vht", "he" or "eht"'
+    )
     channels: Several[Whole] = Field(default=(36,), description="a list of channel numbers, such as [36, 44]")
     bandwidths_mhz: Several[Whole] = Field(default=(20, 40, 80), description="a list from 20, 40, 80 and 160")
     tx_power_dbm: Several[Annotated[Whole, Field(ge=0, le=36)]] = Field(
@@ -172,8 +193,21 @@ class Daemon(Section):
     min_free_mb: float = Field(default=200.0, ge=0, description="megabytes, 0 or more")
 
 
+class SimulatedWall(Section):
+    points_m: list[Annotated[list[Metres], Field(min_length=2, max_length=2)]] = Field(
+        min_length=2, max_length=100, description="two or more points, such as [[12, 0], [12, 20]]"
+    )
+    floor: Whole = Field(default=0, description="a whole number")
+    loss_db: Loss = 10.0
+
+
 class Simulation(Section):
     seed: Whole = Field(default=1, ge=0, description="a whole number, 0 or more")
+    site: Annotated[Literal["office", "building"], _AnyCase] | None = Field(
+        default=None, description='"office" or "building"'
+    )
+    walls: list[SimulatedWall] = Field(default_factory=list, description="a [[simulation.walls]] for each")
+    switched_off: Several[Label] = Field(default=(), description='a list of APs, such as ["lobby"]')
 
 
 Count = Annotated[Whole, Field(ge=0, le=1000)]
@@ -223,3 +257,20 @@ class CampaignFile(Section):
     locations: list[Location] = Field(
         default_factory=list, description="the path of a table in quotes, or a [[locations]] for each"
     )
+
+    @property
+    def site(self) -> str:
+        """What the simulated bench simulates."""
+        return self.simulation.site or ("building" if self.capture.method == "scan" else "office")
+
+    @property
+    def swept(self) -> Sweep:
+        """The sweep, with a channel and widths that suit its band and PHY wherever it gives none."""
+        sweep, band = self.sweep, self.sweep.band or 5
+        if band not in BANDS:
+            return sweep
+        usual = {
+            "channels": (USUAL_CHANNEL[band],),
+            "bandwidths_mhz": (20,) if band == 2.4 else tuple(widths_mhz(36, 5, sweep.phy)[:3]),
+        }
+        return sweep.model_copy(update={key: usual[key] for key in usual.keys() - sweep.model_fields_set})

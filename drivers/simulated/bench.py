@@ -1,24 +1,41 @@
 """The access point, the traffic source and the frame source of the simulated bench."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
-from drivers.equipment.protocols import Bench, Flow, Lease, Listener, Load, RawFrame, ReadBack, SettingRefused
-from drivers.equipment.setting import Setting, centre_frequency_mhz
+from drivers.equipment.protocols import (
+    Bench,
+    ChannelSurvey,
+    Flow,
+    Lease,
+    Listener,
+    Load,
+    Occupancy,
+    Poller,
+    ReadBack,
+    SettingRefused,
+)
+from drivers.equipment.setting import Setting, impossible
 from drivers.simulated.air import ORIGINAL_SETTING, Air
-from drivers.simulated.wire import BSSID, STATION
+from drivers.simulated.building import Building, Radio
+from drivers.simulated.wire import STATION
 
 _RESTART_S, _POWER_CHANGE_S = 6, 1
 
+T = TypeVar("T")
 
-def simulated_bench(seed: int = 1, *, gain_db: float = 0.0) -> Bench:
+
+def simulated_bench(
+    seed: int = 1, *, gain_db: float = 0.0, swept: tuple[Building, Radio] | None = None
+) -> Bench:
     """A run's frames depend only on the seed, the place and the setting, and never on the runs before it.
 
     So the date jumps with each place and setting; the monotonic clock only goes forward. `gain_db` is what
-    the antennas add, less the cables' loss.
+    the antennas add, less the cables' loss. Without `swept`, an AP of the building, it is the office.
     """
-    air = Air(seed, gain_db)
+    air = Air(seed, gain_db, swept)
     versions = dict.fromkeys(("firmware", "kernel", "wifi_driver", "iperf3"), "simulated")
     return Bench(_AccessPoint(air), _TrafficSource(air), _FrameSource(air), air.clock, versions, air.move_to)
 
@@ -28,7 +45,13 @@ class _Lease:
     air: Air
     setting: Setting
     link_up: bool
-    bssid: str = BSSID
+
+    @property
+    def bssid(self) -> str:
+        return self.air.bssid
+
+    def occupancy(self) -> Occupancy:
+        return self.air.occupancy_at_ap()
 
     def held(self) -> bool:
         return self.air.setting == self.setting
@@ -46,10 +69,8 @@ class _AccessPoint:
 
     @contextmanager
     def applied(self, setting: Setting, hold_s: float) -> Iterator[Lease]:
-        if centre_frequency_mhz(setting.channel, setting.bandwidth_mhz) is None:
-            raise SettingRefused(
-                f"The simulated AP cannot use {setting}. Choose a 5 GHz channel that has that bandwidth."
-            )
+        if why := impossible(setting):
+            raise SettingRefused(f"The simulated AP cannot use {setting}. {why}")
         self._change_to(setting)
         yield _Lease(self.air, setting, self.air.link_up)
 
@@ -79,15 +100,17 @@ class _TrafficSource:
             traffic.stop()
 
 
-class _Listener:
-    def __init__(self, air: Air) -> None:
-        self._air = air
+class _Receiver(Generic[T]):
+    """A listener of frames, or a poller of the link."""
+
+    def __init__(self, air: Air, between: Callable[[float, float], list[T]]) -> None:
+        self._air, self._between = air, between
         self._read_to_s = air.clock.monotonic()
 
-    def read(self, wait_s: float) -> list[RawFrame]:
+    def read(self, wait_s: float) -> list[T]:
         self._air.clock.sleep(wait_s)
         from_s, self._read_to_s = self._read_to_s, self._air.clock.monotonic()
-        return self._air.frames(from_s, self._read_to_s)
+        return self._between(from_s, self._read_to_s)
 
     def dropped(self) -> int:
         return 0
@@ -102,8 +125,15 @@ class _FrameSource:
     station: str = STATION
 
     def associated_bssid(self) -> str | None:
-        return BSSID if self.air.link_up else None
+        return self.air.bssid if self.air.link_up else None
 
     @contextmanager
     def listening(self, setting: Setting) -> Iterator[Listener]:
-        yield _Listener(self.air)
+        yield _Receiver(self.air, self.air.frames)
+
+    @contextmanager
+    def polling(self, setting: Setting) -> Iterator[Poller]:
+        yield _Receiver(self.air, self.air.samples)
+
+    def channel_survey(self, setting: Setting) -> ChannelSurvey | None:
+        return self.air.channel_survey()

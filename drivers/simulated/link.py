@@ -1,4 +1,4 @@
-"""What becomes of each datagram on a 2x2 802.11ac link: its fading, its rate, and whether it arrives."""
+"""What becomes of each datagram on a 2x2 link: its fading, its rate, and whether it arrives."""
 
 import math
 from dataclasses import dataclass
@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.equipment.protocols import Load
+from drivers.equipment.setting import Setting
 from drivers.simulated.office import Run
 
 # The RSSI from which a rate controller keeps to each MCS, with one stream at 20 MHz. The steps are those of
 # 802.11's minimum sensitivities, stretched over the range where the TMB paper's Table VI finds each MCS.
-_NEEDED_DBM = (-96, -92, -89, -85, -79, -74, -72, -70, -64, -61)
+_NEEDED_DBM = (-96, -92, -89, -85, -79, -74, -72, -70, -64, -61, -58, -55, -52, -49)
 _SECOND_STREAM_DB = 6
-_BITS = (0.5, 1, 1.5, 2, 3, 4, 4.5, 5, 6, 20 / 3)  # in each subcarrier and symbol
+_BITS = (0.5, 1, 1.5, 2, 3, 4, 4.5, 5, 6, 20 / 3, 7.5, 25 / 3, 9, 10)  # in each subcarrier and symbol
+_HIGHEST_MCS = {"ht": 7, "vht": 9, "he": 11, "eht": 13}
+_OWN_PHY = {2.4: "ht", 5: "vht", 6: "he"}
 
 _SLOW_FADING_DB, _SLOW_FADING_S, _FAST_FADING_DB = 1.0, 1.5, 0.9
 _MISJUDGED_DB, _DECIDES_EVERY_S, _PROBING_SHARE = 3.0, 0.3, 0.03
@@ -33,6 +36,10 @@ class Arrivals:
     mcs: _Integers
     nss: _Integers
     retry: NDArray[np.bool_]
+
+
+def phy_of(setting: Setting) -> str:
+    return setting.phy or _OWN_PHY[setting.band]
 
 
 def sensitivity_dbm(bandwidth_mhz: int) -> float:
@@ -55,7 +62,7 @@ def transmit(run: Run, load: Load) -> Arrivals:
     slow_dbm = run.mean_rssi_dbm() + wandering(_SLOW_FADING_DB, _SLOW_FADING_S)
     rssi_dbm = slow_dbm + random.normal(0, _FAST_FADING_DB, count)
 
-    needed_dbm, mcs, nss = _ladder(bandwidth_mhz)
+    needed_dbm, mcs, nss = _ladder(bandwidth_mhz, phy_of(run.setting))
     judged_dbm = slow_dbm + wandering(_MISJUDGED_DB, _DECIDES_EVERY_S)
     probe = (random.random(count) < _PROBING_SHARE) * random.choice((-1, 1), count)
     rung = np.clip(np.searchsorted(needed_dbm, judged_dbm) - 1 + probe, 0, len(needed_dbm) - 1)
@@ -75,13 +82,13 @@ def _extra_noise_db(bandwidth_mhz: int) -> float:
 
 
 @cache
-def _ladder(bandwidth_mhz: int) -> tuple[NDArray[np.float64], _Integers, _Integers]:
+def _ladder(bandwidth_mhz: int, phy: str) -> tuple[NDArray[np.float64], _Integers, _Integers]:
     """The RSSI needed, MCS and NSS of each rate that is faster than all which need less."""
     rates = sorted(
         (needed_dbm + (nss - 1) * _SECOND_STREAM_DB, mcs, nss)
-        for mcs, needed_dbm in enumerate(_NEEDED_DBM)
+        for mcs, needed_dbm in enumerate(_NEEDED_DBM[: _HIGHEST_MCS[phy] + 1])
         for nss in (1, 2)
-        if (bandwidth_mhz, mcs) != (20, 9)  # 802.11ac has no such rate
+        if (phy, bandwidth_mhz, mcs) != ("vht", 20, 9)  # 802.11ac has no such rate
     )
     rungs, fastest = [], 0.0
     for needed_dbm, mcs, nss in rates:

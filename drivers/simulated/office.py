@@ -1,13 +1,14 @@
-"""The signal in the simulated office. Every draw is named, so none depends on those made before it."""
+"""The signal of one run of a sweep: in the simulated office, or from one AP of the simulated building."""
 
-import hashlib
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from drivers.equipment.protocols import Position
+from drivers.equipment.protocols import Occupancy, Position
 from drivers.equipment.setting import Setting
+from drivers.simulated.building import Building, Radio
+from drivers.simulated.draws import area, draws, moment_s
 
 # The wall-factor model as the TMB paper fitted it (its equation 5). That office had one floor.
 L0_DB, GAMMA, WALL_DB, FLOOR_DB = 54.12, 2.06067, 5.25, 15.0
@@ -16,10 +17,9 @@ _REFERENCE_MHZ = 5180
 # Standard deviations. Together with the fading within a run they come to about 4 dB.
 _AREA_DB, _LOCATION_DB = 2.5, 1.5
 _SPOT_DB, _CHANNEL_DB, _ROUND_DB, _RUN_DB = 1.5, 0.8, 0.6, 0.4
-_AREA_SIZE_M, _AREA_WAVES = 4.0, 48
 
-_FIRST_ROUND_S = 1_767_258_000  # 2026-01-01 09:00 UTC
-_ROUND_S = 3600
+_NEIGHBOURS_BUSY_SHARE = {2.4: 0.25, 5: 0.08, 6: 0.02}
+_NOISE_DBM = {2.4: -92, 5: -95, 6: -96}
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,28 @@ class Run:
     gain_db: float
     place: Position
     setting: Setting
+    swept: tuple[Building, Radio] | None = None  # None in the office
 
     def random(self, purpose: str) -> np.random.Generator:
         place = self.place
         return self._draws(purpose, place.location, place.spot, place.repeat, place.round, self.setting)
 
     def start_s(self) -> int:
-        """Some moment of its round's hour, because the order of the runs must not matter."""
-        return _FIRST_ROUND_S + self.place.round * _ROUND_S + int(self.random("start").integers(3000))
+        return moment_s(self.random("start"), self.place)
+
+    def occupancy(self, end: str) -> Occupancy:
+        """As the AP or the laptop finds the channel."""
+        band, random = self.setting.band, self.random(f"occupancy at the {end}")
+        busy_share = _NEIGHBOURS_BUSY_SHARE[band] * random.uniform(0.7, 1.3)
+        return Occupancy(round(busy_share, 3), float(_NOISE_DBM[band] + random.integers(-1, 2)))
 
     def mean_rssi_dbm(self) -> float:
-        return self.setting.tx_power_dbm + self.gain_db - self._loss_db() - self._shadowing_db()
+        radiated_dbm = self.setting.tx_power_dbm + self.gain_db
+        if self.swept is None:
+            return radiated_dbm - self._loss_db() - self._shadowing_db()
+        building, radio = self.swept
+        loss_db = building.loss_db(radio, self.place, self.setting.frequency_mhz, self.seed)
+        return radiated_dbm - loss_db - self.random("run").normal(0, _RUN_DB)
 
     def _loss_db(self) -> float:
         return (
@@ -71,15 +82,10 @@ class Run:
         )
 
     def _area(self) -> float:
-        """A unit normal that neighbours share: a sum of random waves, where there are coordinates."""
         place = self.place
         if place.x_m is None or place.y_m is None:
             return self._draws("area", place.location).normal()
-        draws = self._draws("area")
-        wave_vectors = draws.normal(0, 1 / _AREA_SIZE_M, (_AREA_WAVES, 2))
-        phases = wave_vectors @ (place.x_m, place.y_m) + draws.uniform(0, 2 * math.pi, _AREA_WAVES)
-        return float(np.cos(phases).sum()) * math.sqrt(2 / _AREA_WAVES)
+        return area(self._draws("area"), place.x_m, place.y_m)
 
     def _draws(self, *name: object) -> np.random.Generator:
-        digest = hashlib.blake2b(repr((self.seed, *map(str, name))).encode(), digest_size=16).digest()
-        return np.random.default_rng(int.from_bytes(digest))
+        return draws(self.seed, *name)
