@@ -1,0 +1,204 @@
+"""From readings to a building: the size of each part, the limit of hearing, and the silent links' stand-ins."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fitting.floorplan.plan import FloorPlan
+from fitting.models.building import kernels, terms
+from fitting.models.building.hearing import Hearing
+from fitting.models.building.line import Line
+from fitting.models.building.links import Places, Rays, Readings, Source
+from fitting.models.building.model import Building
+from fitting.models.building.solution import Block, Solution
+from fitting.models.building.terms import Terms
+from fitting.models.site.censored import widening
+from fitting.statistics.arrays import Floats
+
+_USUAL_DB = {**kernels.SIZES_DB, "noise": kernels.NOISE_DB, **terms.SIZES_DB}
+_LOG_SPREAD = 1.2  # of a part's variance about the usual one
+# The links kept for one AP and for all; and those that the sizes are learned from.
+_AP_LINKS, _ALL_LINKS, _FEWEST_LINKS = 400, 50_000, 30
+_SAMPLE_AP_LINKS, _SAMPLE_LINKS = 64, 2400
+_SURELY_SILENT, _FAR_SILENT = 2.5, 16
+_ROUNDS, _QUICK_ROUNDS, _SETTLING_ROUNDS = 14, 7, 3
+_FOLDS = 5
+
+
+def learned(
+    places: Places,
+    links: Sequence[tuple[Source, Readings]],
+    plan: FloorPlan,
+    *,
+    quick: bool = False,
+    step: Callable[[float], None] = lambda share: None,
+) -> Building:
+    """`step` is told the share of the work that is done."""
+    hearing = Hearing.guessed(np.concatenate([each.rssi_dbm[each.heard] for _, each in links]))
+
+    def rays(source: Source, readings: Readings) -> Rays:
+        return Rays(source, places.take(readings.place), plan)
+
+    line = Line.fit([(rays(*link), link[1]) for link in links], hearing)
+    shared = Terms.of(places, [rays(source, each.take(each.heard)) for source, each in links])
+
+    def lined_dbm(index: int, readings: Readings) -> Floats:
+        towards = rays(links[index][0], readings)
+        return np.asarray(line.at(towards.distance_m, towards.floors) + line.levels_db[index])
+
+    def block(index: int, readings: Readings) -> Block:
+        value_dbm, doubt = hearing.stand_ins(
+            lined_dbm(index, readings), np.full(len(readings), 1.5 * line.scatter_db**2)
+        )
+        stand_ins = np.where(readings.heard, readings.rssi_dbm, value_dbm), np.where(readings.heard, 0, doubt)
+        return Block(shared, rays(links[index][0], readings), readings, stand_ins)
+
+    most = int(np.clip(_ALL_LINKS // len(links), _FEWEST_LINKS, _AP_LINKS // 2 if quick else _AP_LINKS))
+    telling = []
+    for index, (_, readings) in enumerate(links):
+        far = lined_dbm(index, readings) < hearing.limit_dbm - _SURELY_SILENT * line.scatter_db
+        telling.append(_without_far_silence(places, readings, far))
+    blocks = [
+        block(index, readings.thinned(places, lined_dbm(index, readings), most))
+        for index, readings in enumerate(telling)
+    ]
+    sample = _sample(places, telling, _SAMPLE_LINKS // 2 if quick else _SAMPLE_LINKS)
+    whole = sum(map(len, sample.values())) == sum(map(len, telling))
+    sampled = blocks if whole else [block(index, readings) for index, readings in sample.items()]
+    sizes_db, hearing = _sizes(shared, sampled, hearing, _QUICK_ROUNDS if quick else _ROUNDS, step)
+
+    covariances = [each.covariance(sizes_db) for each in blocks]
+    deviations = shared.deviations(sizes_db)
+    solution = Solution.of(blocks, covariances, deviations)
+    if not whole and not all(each.readings.heard.all() for each in blocks):
+        for done in range(_SETTLING_ROUNDS):
+            _settle(solution, hearing)
+            solution = Solution.of(blocks, covariances, deviations)
+            step(0.7 + 0.1 * done)
+    errors = np.concatenate([_errors(*each.left_out(), each.block) for each in solution.aps])
+    wider = widening(errors, 4 + len(errors) / 2)
+    return Building(places, plan, shared, sizes_db, hearing, wider, solution)
+
+
+def held_out_errors_db(building: Building) -> tuple[Floats, Floats]:
+    """The error on each heard link, fitted and with a fifth of the places left out, and those places' rows.
+
+    The parts' sizes and the APs' positions stay as all the places made them.
+    """
+    blocks = [each.block for each in building.solution.aps]
+    covariances = [block.covariance(building.sizes_db) for block in blocks]
+    deviations = building.terms.deviations(building.sizes_db)
+    fold_of = np.random.default_rng(0).permutation(len(building.places)) % _FOLDS
+    held_out = []
+    for fold in range(_FOLDS):
+        hidden = [fold_of[block.readings.place] == fold for block in blocks]
+        solution = Solution.of(blocks, covariances, deviations, hidden)
+        for solved, covariance, rows in zip(solution.aps, covariances, hidden, strict=True):
+            block = solved.block
+            fitted_dbm = block.expected_dbm + block.columns @ solution.weights + covariance @ solved.pull
+            held_out.append((fitted_dbm - block.value_dbm)[rows & block.readings.heard])
+    noise = building.sizes_db["noise"] ** 2
+    fitted = [
+        (-noise / each.block.readings.merged * each.pull)[each.block.readings.heard]
+        for each in building.solution.aps
+    ]
+    return np.concatenate(fitted), np.concatenate(held_out)
+
+
+def _errors(predicted_dbm: Floats, variance: Floats, block: Block) -> Floats:
+    return np.asarray(((block.value_dbm - predicted_dbm) / np.sqrt(variance))[block.readings.heard])
+
+
+def _without_far_silence(places: Places, readings: Readings, far: np.ndarray) -> Readings:
+    """Far beyond hearing, a few silent links say as much as all of them."""
+    rows = np.flatnonzero(far & ~readings.heard)
+    if len(rows) <= _FAR_SILENT:
+        return readings
+    kept = np.ones(len(readings), bool)
+    kept[rows] = False
+    kept[rows[places.take(readings.place[rows]).spread_out(_FAR_SILENT)[0]]] = True
+    return readings.take(kept)
+
+
+def _sample(places: Places, readings: Sequence[Readings], most: int) -> dict[int, Readings]:
+    """Some links of some APs. Close neighbours show the short scales, and the others the long."""
+    random = np.random.default_rng(0)
+    sample: dict[int, Readings] = {}
+    each_most = _SAMPLE_AP_LINKS if len(readings) > 8 else 2 * _SAMPLE_AP_LINKS
+    for index in random.permutation(len(readings)).tolist():
+        each = readings[index]
+        if len(each) > each_most:
+            here, order = places.take(each.place), random.permutation(len(each))
+            gap_m = here.take(order[: each_most // 4]).gaps_m(here)
+            beside = np.argsort(gap_m, axis=1)[:, 1]
+            each = each.take(np.union1d(order[: 3 * each_most // 4], beside))
+        sample[index] = each
+        if (most := most - len(each)) < 0:
+            break
+    return sample
+
+
+def _sizes(
+    shared: Terms, blocks: Sequence[Block], hearing: Hearing, rounds: int, step: Callable[[float], None]
+) -> tuple[dict[str, float], Hearing]:
+    """The likeliest sizes under log-normal priors, by the Fellner-Schall iteration, in step with silence."""
+    own = [*kernels.SIZES_DB, "noise"]
+    stacks = []
+    for block in blocks:
+        stack = np.zeros((len(own), len(block.readings), len(block.readings)))
+        for name, kernel in block.ends.kernels(block.ends):
+            stack[own.index(name)] = kernel
+        stack[-1] = np.diag(1 / block.readings.merged)
+        stacks.append(stack)
+    usual = 2 * np.log(list(_USUAL_DB.values()))
+    log_variance = usual.copy()
+    for done in range(rounds):
+        variance = np.exp(log_variance)
+        sizes_db = dict(zip(_USUAL_DB, np.sqrt(variance).tolist(), strict=True))
+        covariances = [
+            np.tensordot(variance[: len(own)], stack, 1) + block.offsets()
+            for block, stack in zip(blocks, stacks, strict=True)
+        ]
+        solution = Solution.of(blocks, covariances, shared.deviations(sizes_db))
+        # What each part explains, and what it would if its size were right.
+        seen, due = np.zeros((2, len(usual)))
+        for solved, stack in zip(solution.aps, stacks, strict=True):
+            flat = stack.reshape(len(own), -1)
+            seen[: len(own)] += flat @ np.outer(solved.pull, solved.pull).ravel()
+            due[: len(own)] += flat @ (solved.inverse - solved.shared @ solved.shared.T).ravel()
+        seen, due = seen * variance, due * variance
+        doubt = (solution.root**2).sum(axis=1)
+        for index, name in enumerate(terms.SIZES_DB, len(own)):
+            columns = shared.groups[name]
+            seen[index] = (solution.weights[columns] ** 2).sum() / variance[index]
+            due[index] = (1 - doubt[columns] / variance[index]).sum()
+        slope = (seen - due) / 2 - (log_variance - usual) / _LOG_SPREAD**2
+        log_variance += np.clip(1.4 * slope / ((seen + due) / 4 + _LOG_SPREAD**-2), -1, 1)
+        hearing = _settle(solution, hearing, refit=done % 3 == 1)
+        step(0.7 * done / rounds)
+    return dict(zip(_USUAL_DB, np.exp(log_variance / 2).tolist(), strict=True)), hearing
+
+
+def _settle(solution: Solution, hearing: Hearing, *, refit: bool = False) -> Hearing:
+    """Moves each silent link's stand-in towards what the other links now predict of it."""
+    unheard = [(each, ~each.block.readings.heard) for each in solution.aps]
+    unheard = [(each, silent) for each, silent in unheard if silent.any()]
+    if not unheard:
+        return replace(hearing, miss=Hearing().miss)
+    predicted_dbm, variance = np.hstack([np.array(each.left_out())[:, silent] for each, silent in unheard])
+    if refit:
+        readings = [each.block.readings for each in solution.aps]
+        heard_dbm = np.concatenate([each.rssi_dbm[each.heard] for each in readings])
+        hearing = Hearing.fit(heard_dbm, predicted_dbm, variance)
+    stand_ins = np.array(hearing.stand_ins(predicted_dbm, variance))
+    ends = np.cumsum([silent.sum() for _, silent in unheard])[:-1]
+    for (each, silent), (value_dbm, doubt) in zip(unheard, np.split(stand_ins, ends, axis=1), strict=True):
+        # Neighbours that all move at once overshoot, so each goes only part of the way.
+        block = each.block
+        new, old = 0.7 / doubt, 0.3 / block.doubt[silent]
+        block.value_dbm[silent] = (new * value_dbm + old * block.value_dbm[silent]) / (new + old)
+        block.doubt[silent] = 1 / (new + old)
+    return hearing
