@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fitting.data.accounts import ColumnAccount
 from fitting.errors import FitError
 from fitting.floorplan.drawing import Ap
 from fitting.floorplan.geometry import distances_m
@@ -50,6 +51,11 @@ class Observations:
         that second) and `packets`.
     failed: runs that are not data: `location`, `spot`, `channel`, `bandwidth_mhz`, `tx_power_dbm`, `reason`.
     equipment: the versions used, such as `firmware`, each with every value that was seen.
+    stated_links: geometry that a source gives for one link among several APs' links: `ap`, `location` and
+        any of `distance_m`, `walls`, `floors` and `walls_<material>`.
+    neighbours: the networks that a scan did not keep, by channel: `location`, `frequency_mhz`, `count` and
+        the strongest `rssi_dbm`.
+    columns: how each table's headers were read.
     """
 
     locations: pd.DataFrame
@@ -63,6 +69,9 @@ class Observations:
     simulated: bool = False
     aps: pd.DataFrame = field(default_factory=pd.DataFrame)
     locate: bool = False
+    stated_links: pd.DataFrame = field(default_factory=pd.DataFrame)
+    neighbours: pd.DataFrame = field(default_factory=pd.DataFrame)
+    columns: tuple[ColumnAccount, ...] = ()
 
     def __post_init__(self) -> None:
         wall_types = tuple(name for name in self.locations.columns if name.startswith(WALL_TYPE_PREFIX))
@@ -103,6 +112,12 @@ class Observations:
         tables = [self._seen_from(name, measured[name])[1].assign(ap=name) for name in measured.index]
         return pd.concat(tables or [self.locations[:0].assign(ap="")], ignore_index=True)
 
+    @property
+    def usual_floor(self) -> int:
+        """That of a location or an AP that names none: the commonest among those that do."""
+        named = (table["floor"].mode() for table in (self.locations, self.aps))
+        return next((int(floors.iloc[0]) for floors in named if len(floors)), 0)
+
     def of_runs(self, kept: Mask) -> Observations:
         """Those runs, and the APs that they are of."""
 
@@ -123,10 +138,21 @@ class Observations:
         alone = self.of_runs((self.runs["ap"] == name).to_numpy())
         plan, locations = self._seen_from(name, alone.runs["location"])
         lost = len(self.aps) > 1 and bool(alone.aps["x_m"].isna().all())
-        return replace(alone, locations=locations, floor_plan=plan, locate=self.locate or lost)
+        lost &= bool(locations["distance_m"].isna().all())
+        return replace(
+            alone,
+            locations=locations,
+            floor_plan=plan,
+            locate=self.locate or lost,
+            stated_links=pd.DataFrame(),
+        )
 
     def _seen_from(self, name: str, measured: Iterable[str]) -> tuple[FloorPlan | None, pd.DataFrame]:
         locations = self.locations[self.locations["location"].isin(measured)]
+        if len(self.stated_links) and (stated := self.stated_links["ap"] == name).any():
+            own = self.stated_links[stated].drop(columns="ap").dropna(axis=1, how="all")
+            locations = locations.drop(columns=own.columns.drop("location"), errors="ignore")
+            locations = locations.merge(own, how="left", on="location")
         row = self.aps[self.aps["ap"] == name].iloc[0]
         if np.isnan(row["x_m"]):
             return self.floor_plan, locations

@@ -1,6 +1,6 @@
 """Fits each model, and scores it at locations that it was not fitted on."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
@@ -107,8 +107,14 @@ def loss_at(model: Model, estimate: Estimate, points: Points) -> Floats:
     return loss_db
 
 
-def compare(models: Iterable[Model], training: Training) -> Comparison:
-    folds = _folds(training)
+def compare(
+    models: Iterable[Model],
+    training: Training,
+    *,
+    held_out: bool = True,
+    progress: Callable[[str], None] = lambda doing: None,
+) -> Comparison:
+    folds = _folds(training) if held_out else []
     stand_in_db = _stand_in(training, folds)
     audible_db = run_limits(training)[0]
     fits: dict[str, ModelFit] = {}
@@ -116,6 +122,7 @@ def compare(models: Iterable[Model], training: Training) -> Comparison:
     run_squares: dict[str, dict[str, Floats]] = {}
     skipped: dict[str, str] = {}
     for model in models:
+        progress(f"Fitting the model {model.name}")
         try:
             fit = _in_sample(model, training)
         except NotEnoughData as reason:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
+from fitting.data.accounts import ColumnAccount
 from fitting.data.points import Points
 from fitting.errors import FitError
 from fitting.estimation.comparison import ModelFit, loss_at
-from fitting.estimation.extent import Extent, FittedAp, MeasuredLocation
+from fitting.estimation.extent import Extent, FittedAp, MeasuredLocation, Neighbours
 from fitting.floorplan.plan import FloorPlan
 from fitting.models import catalogue
 from fitting.models.definition import Estimate
@@ -22,6 +25,8 @@ class _Counts(BaseModel):
 
     phy: str = "vht"
     rows: list[tuple[float, float | None, int, int, int, int]] = []
+    row_phys: list[str] = []
+    phy_assumed: bool = False
 
 
 class _Document(BaseModel):
@@ -42,6 +47,10 @@ class _Document(BaseModel):
     aps: tuple[FittedAp, ...] = ()
     locations: tuple[MeasuredLocation, ...] = ()
     methods: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    set_aside: tuple[str, ...] = ()
+    neighbours: tuple[Neighbours, ...] = ()
+    columns: tuple[ColumnAccount, ...] = ()
 
 
 def parse(document: object, newest_format: int) -> dict[str, Any]:
@@ -71,14 +80,32 @@ def parse(document: object, newest_format: int) -> dict[str, Any]:
         raise _damaged(f"{type(error).__name__}: {error}") from None
     for name in checked.models.keys() & catalogue().keys():
         _try_out(name, checked.models[name].estimate, checked.extent, fields["floor_plan"])
+    if "locations" not in document and "site" in checked.models:
+        fields |= _places_of_site(checked.models["site"].estimate, fields["floor_plan"])
     return fields
+
+
+def _places_of_site(site: Estimate, plan: FloorPlan | None) -> dict[str, Any]:
+    """A file that lists no locations still has those of the site model, unnamed and measured from the AP."""
+    if not (stored := site.state.get("locations")):
+        return {}
+    ap = plan.ap if plan else FittedAp(0.0, 0.0)
+    rows = enumerate(zip(stored["x_m"], stored["y_m"], stored["floor"], strict=True), 1)
+    return {
+        "aps": (FittedAp(**vars(ap) | {"locations_heard": stored["silent"].count(0)}),),
+        "locations": tuple(
+            MeasuredLocation(str(number), ap.x_m + x_m, ap.y_m + y_m, int(floor))
+            for number, (x_m, y_m, floor) in rows
+            if x_m is not None and y_m is not None
+        ),
+    }
 
 
 def _fields(document: _Document) -> dict[str, Any]:
     fields, counts, plan = dict(document), document.rate_counts, document.floor_plan
     smoothed = fields.pop("smoothed_rates")
     return fields | {
-        "rate_counts": RateCounts.from_rows(counts.rows, counts.phy),
+        "rate_counts": RateCounts.from_rows(**dict(counts)),
         "rates": SmoothedRates.from_json(smoothed) if smoothed else None,
         "floor_plan": None if plan is None else FloorPlan.from_json(plan),
     }
@@ -87,8 +114,15 @@ def _fields(document: _Document) -> dict[str, Any]:
 def _try_out(name: str, estimate: Estimate, extent: Extent, plan: FloorPlan | None) -> None:
     """Finds a missing parameter now, by its name, and not in the middle of a prediction."""
     point = {"distance_m": 5, "walls": 0, "x_m": 3, "y_m": 4, "frequency_mhz": extent.frequency_mhz}
-    try:
+    with damage_named(name):
         loss_at(catalogue()[name], estimate, Points.of(point, plan))
+
+
+@contextmanager
+def damage_named(name: str) -> Iterator[None]:
+    """Around the first use of that model's stored state."""
+    try:
+        yield
     except KeyError as missing:
         raise _damaged(f"the model {name} lacks {missing}") from None
     except (IndexError, TypeError, ValueError) as error:

@@ -7,20 +7,29 @@ import numpy as np
 from fitting.data import phy
 from fitting.data.observations import Observations
 from fitting.errors import FitError
+from fitting.estimation.positions import with_lone_ap_placed
 from fitting.wording import counted, listed
+
+# Far above a real survey: a scan hears a few hundred APs, at a few hundred places.
+MOST_APS, MOST_LINKS = 2_000, 1_000_000
 
 
 def prepared(observations: Observations, band: str | None = None) -> Observations:
     """The observations of one band, or a FitError that says what they lack. It may be applied twice."""
     if observations.runs.empty:
         raise FitError("There are no runs to fit. Measure a location first.")
+    _check_size(observations)
     observations = _one_band(_with_frequency(observations), band)
-    runs, locations = observations.runs, observations.locations
+    runs = observations.runs
     if runs["silent"].all():
         raise FitError(
             f"Nothing was heard in {counted(len(runs), 'run')}, so there is nothing to fit. Measure nearer "
             "to the AP."
         )
+    if is_of_building(observations):
+        return observations
+    observations = with_lone_ap_placed(observations)
+    locations = observations.locations
     measured = locations[locations["location"].isin(runs["location"])]
     unplaced = measured[~(np.isfinite(measured["distance_m"]) & (measured["distance_m"] > 0))]
     counts = observations.counts
@@ -35,6 +44,26 @@ def prepared(observations: Observations, band: str | None = None) -> Observation
             "Give --tx-power DBM. If nobody knows it, any value will do: it shifts L0, but no predicted RSSI."
         )
     return observations
+
+
+def is_of_building(observations: Observations) -> bool:
+    """Whether they take one fit of RSSI: those of several APs, or of one scanned AP of unknown power."""
+    runs, aps = observations.runs, observations.aps
+    if len(aps) > 1:
+        return True
+    mapped = observations.locations[["x_m", "y_m"]].notna().all(axis=None)
+    powerless = runs["tx_power_dbm"].isna().all() and runs["path_loss_db"].isna().all()
+    return bool(mapped and powerless and (observations.locate or (runs["method"] == "scan").all()))
+
+
+def _check_size(observations: Observations) -> None:
+    aps, runs = len(observations.aps), observations.runs
+    links = len(runs) if len(runs) <= MOST_LINKS else len(runs[["ap", "location"]].drop_duplicates())
+    if aps > MOST_APS or links > MOST_LINKS:
+        raise FitError(
+            f"The data holds {counted(aps, 'AP')} and {counted(links, 'link')}, and a fit takes at most "
+            f"{MOST_APS:,} APs and {MOST_LINKS:,} links. Keep one network with --ssid NAME."
+        )
 
 
 def no_distance(names: list[str]) -> str:

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from fitting.data.accounts import ColumnAccount
 from fitting.estimation.choice import preference
 from fitting.estimation.comparison import ModelFit
-from fitting.estimation.extent import Extent, FittedAp, MeasuredLocation
+from fitting.estimation.extent import Extent, FittedAp, MeasuredLocation, Neighbours
+from fitting.floorplan.plan import FloorPlan
+from fitting.models.building import NAME as BUILDING
 from fitting.rates.table import McsCell, RateCounts
 
 if TYPE_CHECKING:
-    from fitting.floorplan.plan import FloorPlan
+    from fitting.models.building.model import Building
     from fitting.rates.smoothed import SmoothedRates
 
 
-FORMAT = 1
+# Format 2 holds a fit of a building. Any other is still written as format 1.
+FORMAT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,32 +43,49 @@ class Fit:
     aps: tuple[FittedAp, ...] = ()
     locations: tuple[MeasuredLocation, ...] = ()  # those with coordinates
     methods: tuple[str, ...] = ()  # that measured it, where the source says
+    doubts: tuple[str, ...] = ()  # reasons to distrust the data; they are among the warnings too
+    set_aside: tuple[str, ...] = ()  # the APs that could not be fitted
+    neighbours: tuple[Neighbours, ...] = ()
+    columns: tuple[ColumnAccount, ...] = ()
+
+    @property
+    def is_building(self) -> bool:
+        """Whether it is one fit of RSSI for all APs, and not the catalogue's models of one AP's loss."""
+        return BUILDING in self.models
+
+    @cached_property
+    def building(self) -> Building:
+        from fitting.models.building.model import Building
+
+        aps = {ap.ap: ap for ap in self.aps}
+        return Building.from_json(self.models[BUILDING].estimate.state, aps, self.floor_plan or FloorPlan())
 
     @property
     def best(self) -> str | None:
         """The model to use where all is known that the survey knew."""
-        return next(iter(preference(self.models, self.choices)), None)
+        return BUILDING if self.is_building else next(iter(preference(self.models, self.choices)), None)
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
+            "format": FORMAT if self.is_building else 1,
             "simulated": self.simulated,
             "data": dict(self.data),
             "best": self.best,
             "choices": dict(self.choices),
             "models": {name: _model_json(model) for name, model in self.models.items()},
             "skipped": dict(self.skipped),
-            "mcs_table": [asdict(cell) for cell in self.mcs_table],
+            "mcs_table": [cell.to_json() for cell in self.mcs_table],
             "warnings": list(self.warnings),
+            "doubts": list(self.doubts),
+            "columns": [asdict(column) for column in self.columns],
             "breakpoint_m": self.breakpoint_m,
             "extent": asdict(self.extent),
             "methods": list(self.methods),
             "aps": [asdict(ap) for ap in self.aps],
+            "set_aside": list(self.set_aside),
             "locations": [asdict(location) for location in self.locations],
-            "rate_counts": {
-                "phy": self.rate_counts.phy,
-                "rows": [list(row) for row in self.rate_counts.rows],
-            },
+            "rate_counts": self.rate_counts.to_json(),
+            "neighbours": [asdict(channel) for channel in self.neighbours],
             "smoothed_rates": self.rates.to_json() if self.rates else None,
             "floor_plan": self.floor_plan.to_json() if self.floor_plan else None,
         }
@@ -71,9 +93,13 @@ class Fit:
     @classmethod
     def from_json(cls, document: object) -> Fit:
         """Raises FitError if it is not a fit, or is of a newer format."""
-        from fitting.estimation.fit_file import parse
+        from fitting.estimation.fit_file import damage_named, parse
 
-        return cls(**parse(document, FORMAT))
+        fit = cls(**parse(document, FORMAT))
+        if fit.is_building:
+            with damage_named(BUILDING):
+                _ = fit.building
+        return fit
 
 
 def _model_json(model: ModelFit) -> dict[str, Any]:

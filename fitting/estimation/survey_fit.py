@@ -1,6 +1,6 @@
 """From observations to a fit."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +11,17 @@ from fitting.data.training import Training
 from fitting.errors import FitError
 from fitting.estimation.choice import ENOUGH_TO_RANK, choices
 from fitting.estimation.comparison import Comparison, ModelFit, compare, usable
-from fitting.estimation.extent import Extent, MeasuredLocation
-from fitting.estimation.preparation import no_distance, prepared
+from fitting.estimation.doubts import doubts
+from fitting.estimation.extent import Extent, locations_of, neighbours_of
+from fitting.estimation.positions import lone_ap
+from fitting.estimation.preparation import is_of_building, no_distance, prepared
 from fitting.estimation.resampling import parameter_intervals, shared_intervals
 from fitting.estimation.result import Fit
 from fitting.models import catalogue, model_named
+from fitting.models.building import NAME as BUILDING
+from fitting.models.definition import Model
 from fitting.rates.smoothed import SmoothedRates
 from fitting.rates.table import RateCounts
-from fitting.statistics.arrays import Floats
 from fitting.wording import counted
 
 # The paper's three models are steps of one method, so one resampling serves them all.
@@ -31,58 +34,107 @@ def fit(
     band: str | None = None,
     models: Iterable[str] | None = None,
     breakpoint_m: float | None = None,
+    quick: bool = False,
+    progress: Callable[[str], None] | None = None,
 ) -> Fit:
     """Fits and ranks every model that the data allows (or those named), and makes the MCS table.
 
-    `band` ("2.4", "5" or "6") picks one band from observations that hold several. `breakpoint_m` fixes the
-    distance at which two-slope models change slope. Raises FitError if nothing can be fitted.
+    Several APs get one fit, the model `building`. `band` ("2.4", "5" or "6") picks one band from observations
+    that hold several. `breakpoint_m` fixes the distance at which two-slope models change slope. `quick` fits
+    only what a map needs, with no held-out errors or intervals. `progress` is told what is being done.
+    Raises FitError if nothing can be fitted.
     """
     if breakpoint_m is not None and not 0 < breakpoint_m < np.inf:
         raise FitError(f"The breakpoint is {breakpoint_m:g} m. Give a distance above 0.")
-    chosen = [model_named(name) for name in models] if models else list(catalogue().values())
-    observations = prepared(observations, band)
-    training = Training.of(observations, breakpoint_m)
-    if training.placed:
-        comparison = compare(chosen, training)
-        remarks = _remarks(training, comparison.models)
+    names, progress = list(models or ()), progress or (lambda doing: None)
+    chosen = [model_named(name) for name in names if name != BUILDING]
+    given, observations = observations, prepared(observations, band)
+    if BUILDING in names or is_of_building(observations):
+        from fitting.estimation.building_fit import fit_building
+
+        fitted = fit_building(observations, names, breakpoint_m, quick=quick, progress=progress)
     else:
-        comparison = Comparison({}, {model.name: "needs distances (--locations)" for model in chosen})
-        remarks = [no_distance(list(training.names))]
-    rate_counts = RateCounts.of(observations)
-    runs = observations.runs
+        chosen = chosen or ([model_named("site")] if quick else list(catalogue().values()))
+        fitted = _fit_one_ap(observations, chosen, breakpoint_m, quick=quick, progress=progress)
+
+    runs, rate_counts, remarks = observations.runs, RateCounts.of(observations), list(fitted.warnings)
     if not rate_counts.rows and observations.counts["mcs"].notna().any():
         remarks.append("There is no MCS table: it needs `nss`, an RSSI and a bandwidth (--bandwidth).")
-    chosen_by_inputs = choices(comparison, training)
-    return Fit(
+    aps = fitted.aps
+    if given.runs["frequency_mhz"].isna().all() and given.aps["frequency_mhz"].isna().all():
+        aps = tuple(replace(ap, frequency_mhz=None) for ap in aps)  # it was only assumed
+    found = () if quick else doubts(observations, aps)
+    whole = replace(
+        fitted,
         data={
-            "locations": len(training),
+            "locations": runs["location"].nunique(),
             "runs": len(runs),
             "silent_runs": int(runs["silent"].sum()),
             "failed_runs": len(observations.failed),
             "packets": int(runs["packets"].sum()),
+            **fitted.data,
         },
-        models=_with_intervals(comparison.models, training, chosen_by_inputs.values()),
-        choices=chosen_by_inputs,
-        skipped=comparison.skipped,
         mcs_table=rate_counts.mcs_table(),
-        warnings=(*observations.warnings, *remarks),
-        extent=_extent(observations, training),
+        doubts=found,
+        warnings=(*found, *observations.warnings, *remarks),
         rate_counts=rate_counts,
         rates=SmoothedRates.fit(observations),
         floor_plan=observations.floor_plan,
         simulated=observations.simulated,
+        aps=aps,
+        locations=locations_of(observations),
+        methods=tuple(sorted({*runs["method"].unique()} - {""})),
+        neighbours=neighbours_of(observations),
+        columns=observations.columns,
+    )
+    if fitted.is_building:
+        vars(whole)["building"] = fitted.building  # it is solved already
+    return whole
+
+
+def _fit_one_ap(
+    observations: Observations,
+    models: list[Model],
+    breakpoint_m: float | None,
+    *,
+    quick: bool,
+    progress: Callable[[str], None],
+) -> Fit:
+    training = Training.of(observations, breakpoint_m)
+    if training.placed:
+        comparison = compare(models, training, held_out=not quick, progress=progress)
+        remarks = _remarks(training, comparison.models)
+    else:
+        comparison = Comparison({}, {model.name: "needs distances (--locations)" for model in models})
+        remarks = [no_distance(list(training.names))]
+    chosen, fits = choices(comparison, training), comparison.models
+    if not quick:
+        progress("Resampling the locations")
+        fits = _with_intervals(fits, training, chosen.values())
+    heard = training.places.take(training.heard)
+    return Fit(
+        data={},
+        models=fits,
+        choices=chosen,
+        skipped=comparison.skipped,
+        warnings=(*remarks, *_pooled_methods(observations.runs)),
+        extent=Extent.of(observations, heard.distance_m, heard.walls, heard.floors),
         breakpoint_m=breakpoint_m,
-        locations=_with_coordinates(observations),
-        methods=tuple(sorted({*runs["method"]} - {""})),
+        aps=lone_ap(observations),
     )
 
 
-def _with_coordinates(observations: Observations) -> tuple[MeasuredLocation, ...]:
-    table = observations.locations.dropna(subset=["x_m", "y_m"])
-    table = table[table["location"].isin(observations.runs["location"])]
-    floors = table["floor"].fillna(table["floors"]).fillna(0).astype(int)
-    heights_m = [None if np.isnan(height_m) else height_m for height_m in table["height_m"]]
-    return tuple(map(MeasuredLocation, table["location"], table["x_m"], table["y_m"], floors, heights_m))
+def _pooled_methods(runs: pd.DataFrame) -> list[str]:
+    by_method = runs[runs["method"] != ""].groupby(["location", "method"])["path_loss_db"].mean().unstack()
+    if len(methods := list(by_method.columns)) < 2:
+        return []
+    gap_db = (by_method[methods[0]] - by_method[methods[1]]).mean()
+    apart = (
+        "No location was heard by both, so an offset between them would go unseen"
+        if np.isnan(gap_db)
+        else f"Where both were used, {methods[1]} reads {gap_db:+.1f} dB against {methods[0]}"
+    )
+    return [f"Runs of the methods {' and '.join(methods)} are fitted together. {apart}."]
 
 
 def _with_intervals(
@@ -121,28 +173,3 @@ def _remarks(training: Training, fits: Mapping[str, ModelFit]) -> list[str]:
         if (training.places.floors > 0).any():
             warnings.append("The TMB method has no term for floors, so it is fitted on the AP's floor alone.")
     return warnings
-
-
-def _extent(observations: Observations, training: Training) -> Extent:
-    runs = observations.runs
-    heard = training.places.take(training.heard)
-    level_gain_db = (runs["gain_db"] - runs.get("elevation_gain_db", 0.0)).round(6)
-    return Extent(
-        frequency_mhz=float(runs["frequency_mhz"].mode().iloc[0]),
-        gain_db=float(level_gain_db.mode().iloc[0]),
-        distance_range_m=_span(heard.distance_m),
-        rssi_range_dbm=_span(observations.counts["rssi_dbm"].to_numpy()),
-        most_walls=None if np.isnan(heard.walls).all() else float(np.nanmax(heard.walls)),
-        most_floors=float(heard.floors.max()),
-        bandwidths_mhz=_values(runs["bandwidth_mhz"]),
-        tx_powers_dbm=_values(runs["tx_power_dbm"]),
-        heard_locations=len(heard),
-    )
-
-
-def _span(values: Floats) -> tuple[float, float] | None:
-    return None if np.isnan(values).all() else (float(np.nanmin(values)), float(np.nanmax(values)))
-
-
-def _values(column: pd.Series) -> tuple[float, ...]:
-    return tuple(sorted(float(value) for value in column.dropna().unique()))

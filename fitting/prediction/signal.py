@@ -2,69 +2,164 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from fitting.data.points import Points
+from fitting.data.points import Input, Points
 from fitting.errors import FitError
 from fitting.estimation.result import Fit
 from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
+from fitting.models.building.draws import drawn
+from fitting.models.building.learning import of_one_ap
+from fitting.models.building.links import Places, same_spot
+from fitting.models.building.model import Building, View
 from fitting.prediction.path_loss import ModelSet
 from fitting.prediction.point_table import default_setting
-from fitting.statistics.arrays import Floats
+from fitting.statistics.arrays import Floats, Indices
+from fitting.wording import listed
 
-_WAVES = 128
-_SHADOW_M = 6.0
+_NEAREST_M = 1.0  # the models' reference distance, which stands for anything nearer
+_USUAL_SIGMA_DB = 6.0  # for a model of so few locations that its error is not known
 
 
 @dataclass(frozen=True, eq=False)
 class Signals:
-    """A row for each AP, and a column for each point."""
+    """A row for each AP, and a column for each point. The RSSI is what would be read, however weak."""
 
     rssi_dbm: Floats
-    sigma_db: Floats  # of a new reading about `rssi_dbm`
+    sigma_db: Floats  # of a new reading about `rssi_dbm`; NaN where it was not asked for
 
 
 class SignalMap:
     """Points are a table of `x_m`, `y_m`, `floor` and, where it is known, `height_m`.
 
-    An AP with the name of one of `aps` is that AP, moved if its position differs. Any other is not there yet.
+    An AP with the name of one of `aps` is that AP, moved if its position differs. Any other is not there yet,
+    and is as strong as a usual one. An AP's own `tx_power_dbm` counts where `usual_power_dbm` is known.
     """
 
     def __init__(
         self, fit: Fit, *, tx_power_dbm: float | None = None, bandwidth_mhz: float | None = None
     ) -> None:
-        if not fit.locations:
+        if not fit.locations or not fit.models:
             raise FitError("The fit has no coordinates, so it has no map. Give each location x_m and y_m.")
         self.fit = fit
-        self.plan = fit.floor_plan or FloorPlan((Ap(0.0, 0.0),))
-        self.aps: tuple[Ap, ...] = self.plan.aps
+        self.aps: tuple[Ap, ...] = fit.aps or (fit.floor_plan.aps if fit.floor_plan else (Ap(0.0, 0.0),))
+        self.plan = fit.floor_plan or FloorPlan(self.aps)
         given = {"tx_power_dbm": tx_power_dbm, "bandwidth_mhz": bandwidth_mhz}
         self.setting = default_setting(fit.extent) | {k: v for k, v in given.items() if v is not None}
+        self._power_dbm = tx_power_dbm
+        self._measured = {ap.ap: ap for ap in self.aps}
 
-    def at(self, points: pd.DataFrame, aps: Sequence[Ap] | None = None) -> Signals:
-        rssi_dbm, sigma_db = [], []
-        for ap in self.aps if aps is None else aps:
-            plan = self.plan.seen_from(ap)
-            links = plan.locate(points).assign(**self.setting)
-            links["distance_m"] = links["distance_m"].clip(lower=1.0)
-            if ap not in self.aps:  # the shadows that were measured are another AP's
-                links[["x_m", "y_m"]] = np.nan
-            losses = ModelSet(self.fit).loss(Points.of(links, plan))
-            power_dbm = self.setting["tx_power_dbm"] if ap.tx_power_dbm is None else ap.tx_power_dbm
-            rssi_dbm.append(power_dbm + self.setting["gain_db"] - losses.loss_db)
-            sigma_db.append(losses.sigma_db)
-        return Signals(np.array(rssi_dbm), np.array(sigma_db))
+    @cached_property
+    def usual_power_dbm(self) -> float | None:
+        """The TX power of an AP that gives none. None for a building in which no AP's is known."""
+        if not self.fit.is_building:
+            return self.setting["tx_power_dbm"]
+        powers = [ap.tx_power_dbm for ap in self.aps if ap.tx_power_dbm is not None]
+        return float(np.median(powers)) if powers else None
+
+    def at(self, points: pd.DataFrame, aps: Sequence[Ap] | None = None, *, sigma: bool = True) -> Signals:
+        """Without `sigma` it is about twice as quick."""
+        aps, places = self.aps if aps is None else aps, self._places(points)
+        rssi_dbm, sigma_db = np.empty((2, len(aps), len(places)))
+        for row, ap in enumerate(aps):
+            rssi_dbm[row], sigma_db[row] = self._one(ap, places, sigma)
+        return Signals(rssi_dbm, sigma_db)
+
+    def strongest(self, points: pd.DataFrame, aps: Sequence[Ap] | None = None) -> tuple[Indices, Signals]:
+        """Which of the APs is strongest at each point, and its signals there, as one row."""
+        aps, places = self.aps if aps is None else aps, self._places(points)
+        best, best_dbm = np.zeros(len(places), np.intp), np.full(len(places), -np.inf)
+        for index, ap in enumerate(aps if len(aps) > 1 else ()):
+            rows = np.arange(len(places))
+            rssi_dbm = self._one(ap, places, False)[0]
+            stronger = rssi_dbm > best_dbm[rows]
+            best[rows[stronger]], best_dbm[rows[stronger]] = index, rssi_dbm[stronger]
+        found = np.empty((2, 1, len(places)))
+        for index in np.unique(best):
+            rows = np.flatnonzero(best == index)
+            found[:, 0, rows] = self._one(aps[index], places.take(rows), True)
+        return best, Signals(*found)
 
     def draws(
         self, points: pd.DataFrame, aps: Sequence[Ap] | None = None, *, count: int, seed: int = 0
     ) -> Floats:
-        """RSSI by draw, AP and point: buildings that the readings allow, in which neighbours err together."""
-        signals, random = self.at(points, aps), np.random.default_rng(seed)
-        waves = random.normal(size=(2, _WAVES)) / (_SHADOW_M * np.abs(random.normal(size=_WAVES)))
-        phase = points[["x_m", "y_m"]].to_numpy(float) @ waves
-        basis = np.hstack([np.cos(phase), np.sin(phase)]) / _WAVES**0.5
-        noise = random.normal(size=(count, len(signals.rssi_dbm), 2 * _WAVES)) @ basis.T
-        return np.asarray(signals.rssi_dbm + signals.sigma_db * noise)
+        """RSSI by draw, AP and point: buildings that the readings allow, in which neighbours err together.
+
+        With one seed, count and points, an AP's draws are the same whichever others are drawn with it.
+        """
+        aps, places = self.aps if aps is None else aps, self._places(points)
+        views = [self._view(ap) for ap in aps]
+        rssi_dbm = drawn(views, places, count, seed)
+        if not self.fit.is_building and len(places):
+            # The fit's own model says what to expect and how surely; the building, only what errs together.
+            for row, (ap, view) in enumerate(zip(aps, views, strict=True)):
+                (mean_dbm, sigma_db), (like_dbm, like_db) = self._one(ap, places, True), view.at(places)
+                rssi_dbm[:, row] = mean_dbm + (rssi_dbm[:, row] - like_dbm) * (sigma_db / like_db)
+        return rssi_dbm
+
+    def remarks(self, aps: Sequence[Ap] | None = None) -> list[str]:
+        """What was given and cannot be used."""
+        if not self.fit.is_building:
+            return []
+        aps = self.aps if aps is None else aps
+        names = [ap.ap for ap in aps if self._asked_dbm(ap) is not None and self._power_of(ap) is None]
+        reason = "the power at which the survey heard it, or the other APs, is not known"
+        return [f"The TX power given for AP {listed(names)} is not used: {reason}."] if names else []
+
+    def _places(self, points: pd.DataFrame) -> Places:
+        return Places.of(points, self._usual_floor)
+
+    @cached_property
+    def _usual_floor(self) -> int:
+        floors = [location.floor for location in self.fit.locations]
+        return max(set(floors), key=floors.count) if self.fit.is_building else self.aps[0].floor
+
+    def _one(self, ap: Ap, places: Places, sigma: bool) -> tuple[Floats, Floats]:
+        if self.fit.is_building or not len(places):
+            return self._view(ap).at(places, sigma=sigma)
+        plan = self.plan.seen_from(ap)
+        links = plan.locate(pd.DataFrame({name: getattr(places, name) for name in _PLACE}))
+        power_dbm = self.setting["tx_power_dbm"] if ap.tx_power_dbm is None else ap.tx_power_dbm
+        columns = {str(name): links[name].to_numpy() for name in links} | self.setting
+        columns |= {"distance_m": np.maximum(columns["distance_m"], _NEAREST_M), "tx_power_dbm": power_dbm}
+        points, fitted = Points.of(columns, plan), self.aps[0]
+        if not same_spot(ap, fitted):  # the shadows that were measured belong to another spot
+            points = points.without([Input.COORDINATES])
+        losses = self._models.loss(points)
+        sigma_db = np.where(np.isnan(losses.sigma_db), _USUAL_SIGMA_DB, losses.sigma_db)
+        return power_dbm + self.setting["gain_db"] - losses.loss_db, sigma_db
+
+    @cached_property
+    def _models(self) -> ModelSet:
+        return ModelSet(self.fit)
+
+    def _view(self, ap: Ap) -> View:
+        if not self.fit.is_building:
+            return self._likeness.view(ap)
+        asked_dbm, power_dbm = self._asked_dbm(ap), self._power_of(ap)
+        shift_db = 0.0 if asked_dbm is None or power_dbm is None else asked_dbm - power_dbm
+        return self.fit.building.view(ap, shift_db)
+
+    def _asked_dbm(self, ap: Ap) -> float | None:
+        """An AP's own power goes before the map's, unless it is only the one that it was measured at."""
+        measured = self._measured.get(ap.ap)
+        own_dbm = None if measured and ap.tx_power_dbm == measured.tx_power_dbm else ap.tx_power_dbm
+        return self._power_dbm if own_dbm is None else own_dbm
+
+    def _power_of(self, ap: Ap) -> float | None:
+        """The TX power that the fit's answer for that AP is at."""
+        return self._measured[ap.ap].tx_power_dbm if ap.ap in self._measured else self.usual_power_dbm
+
+    @cached_property
+    def _likeness(self) -> Building:
+        """For a fit of one AP: a building with the same locations and shadows."""
+        table = pd.DataFrame(map(vars, self.fit.locations))
+        places, ap = self._places(table.astype({"height_m": float})), self.aps[0]
+        return of_one_ap(ap, places, self._one(ap, places, True)[0], self.plan)
+
+
+_PLACE = ("x_m", "y_m", "floor", "height_m")

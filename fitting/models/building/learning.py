@@ -1,12 +1,13 @@
-"""From readings to a building: the size of each part, the limit of hearing, and the silent links' stand-ins."""
+"""From readings to a building: the size of each part, the limit of hearing, and stand-ins for silence."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
 from fitting.models.building import kernels, terms
 from fitting.models.building.hearing import Hearing
@@ -34,9 +35,7 @@ def learned(
     plan: FloorPlan,
     *,
     quick: bool = False,
-    step: Callable[[float], None] = lambda share: None,
 ) -> Building:
-    """`step` is told the share of the work that is done."""
     hearing = Hearing.guessed(np.concatenate([each.rssi_dbm[each.heard] for _, each in links]))
 
     def rays(source: Source, readings: Readings) -> Rays:
@@ -68,23 +67,35 @@ def learned(
     sample = _sample(places, telling, _SAMPLE_LINKS // 2 if quick else _SAMPLE_LINKS)
     whole = sum(map(len, sample.values())) == sum(map(len, telling))
     sampled = blocks if whole else [block(index, readings) for index, readings in sample.items()]
-    sizes_db, hearing = _sizes(shared, sampled, hearing, _QUICK_ROUNDS if quick else _ROUNDS, step)
+    sizes_db, hearing = _sizes(shared, sampled, hearing, _QUICK_ROUNDS if quick else _ROUNDS)
 
     covariances = [each.covariance(sizes_db) for each in blocks]
     deviations = shared.deviations(sizes_db)
     solution = Solution.of(blocks, covariances, deviations)
     if not whole and not all(each.readings.heard.all() for each in blocks):
-        for done in range(_SETTLING_ROUNDS):
+        for _ in range(_SETTLING_ROUNDS):
             _settle(solution, hearing)
             solution = Solution.of(blocks, covariances, deviations)
-            step(0.7 + 0.1 * done)
     errors = np.concatenate([_errors(*each.left_out(), each.block) for each in solution.aps])
     wider = widening(errors, 4 + len(errors) / 2)
     return Building(places, plan, shared, sizes_db, hearing, wider, solution)
 
 
+def of_one_ap(ap: Ap, places: Places, rssi_dbm: Floats, plan: FloorPlan) -> Building:
+    """With the usual sizes, since these signals are another model's and have none of a reading's noise."""
+    readings = Readings(
+        np.arange(len(places)), rssi_dbm, np.ones(len(places)), np.zeros(len(places), np.intp)
+    )
+    readings = readings.thinned(places, rssi_dbm, _AP_LINKS)
+    rays = Rays(Source(ap), places.take(readings.place), plan)
+    shared = Terms.of(places, [rays])
+    block = Block(shared, rays, readings, (readings.rssi_dbm, np.zeros(len(readings))))
+    solution = Solution.of([block], [block.covariance(_USUAL_DB)], shared.deviations(_USUAL_DB))
+    return Building(places, plan, shared, _USUAL_DB, Hearing(), 1.0, solution)
+
+
 def held_out_errors_db(building: Building) -> tuple[Floats, Floats]:
-    """The error on each heard link, fitted and with a fifth of the places left out, and those places' rows.
+    """The error on each heard link, fitted and with a fifth of the places left out.
 
     The parts' sizes and the APs' positions stay as all the places made them.
     """
@@ -142,7 +153,7 @@ def _sample(places: Places, readings: Sequence[Readings], most: int) -> dict[int
 
 
 def _sizes(
-    shared: Terms, blocks: Sequence[Block], hearing: Hearing, rounds: int, step: Callable[[float], None]
+    shared: Terms, blocks: Sequence[Block], hearing: Hearing, rounds: int
 ) -> tuple[dict[str, float], Hearing]:
     """The likeliest sizes under log-normal priors, by the Fellner-Schall iteration, in step with silence."""
     own = [*kernels.SIZES_DB, "noise"]
@@ -178,7 +189,6 @@ def _sizes(
         slope = (seen - due) / 2 - (log_variance - usual) / _LOG_SPREAD**2
         log_variance += np.clip(1.4 * slope / ((seen + due) / 4 + _LOG_SPREAD**-2), -1, 1)
         hearing = _settle(solution, hearing, refit=done % 3 == 1)
-        step(0.7 * done / rounds)
     return dict(zip(_USUAL_DB, np.exp(log_variance / 2).tolist(), strict=True)), hearing
 
 

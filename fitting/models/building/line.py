@@ -19,7 +19,13 @@ _MOST_LINKS = 30_000
 
 
 def design(distance_m: Floats, floors: Floats) -> list[Floats]:
-    return [np.ones_like(distance_m), np.log10(distance_m / 10), distance_m - 10, floors, np.minimum(floors, 1)]
+    return [
+        np.ones_like(distance_m),
+        np.log10(distance_m / 10),
+        distance_m - 10,
+        floors,
+        np.minimum(floors, 1),
+    ]
 
 
 @dataclass(frozen=True)

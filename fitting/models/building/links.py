@@ -73,6 +73,10 @@ class Places:
         return np.asarray(np.sqrt(x_m * x_m + y_m * y_m) + apart)
 
 
+def same_spot(one: Ap, other: Ap) -> bool:
+    return one.floor == other.floor and bool(np.hypot(one.x_m - other.x_m, one.y_m - other.y_m) <= 0.01)
+
+
 @dataclass(frozen=True)
 class Source:
     """An AP as the model sees it."""

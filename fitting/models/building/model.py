@@ -13,13 +13,12 @@ from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
 from fitting.models.building.hearing import Hearing
 from fitting.models.building.kernels import Ends
-from fitting.models.building.links import Places, Rays, Readings, Source
+from fitting.models.building.links import Places, Rays, Readings, Source, same_spot
 from fitting.models.building.solution import Block, Solution, Solved
 from fitting.models.building.terms import Terms
 from fitting.statistics.arrays import Floats
 
 _CELLS_AT_ONCE = 40_000  # small enough for the processor's cache
-_SAME_SPOT_M = 0.01
 _UNMEASURED_FLOOR_DB = 8.0
 
 
@@ -127,8 +126,7 @@ class Building:
         if solved is None:
             return View(self, Source(ap), shift_db=shift_db)
         source = solved.block.source
-        gap_m = np.hypot(ap.x_m - source.ap.x_m, ap.y_m - source.ap.y_m)
-        if gap_m <= _SAME_SPOT_M and ap.floor == source.ap.floor:
+        if same_spot(ap, source.ap):
             return View(self, source, solved, shift_db)
         return View(self, Source(ap), shift_db=shift_db + self.level_db(ap.ap))
 
@@ -157,7 +155,9 @@ class Building:
 
     def to_json(self) -> dict[str, Any]:
         """The readings and the sizes. The solution is worked out again from them, which is quick."""
-        places = {name: [None if v != v else v for v in getattr(self.places, name).tolist()] for name in _PLACE}
+        places = {
+            name: [None if v != v else v for v in getattr(self.places, name).tolist()] for name in _PLACE
+        }
         return {
             "places": places,
             "terms": self.terms.to_json(),

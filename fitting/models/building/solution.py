@@ -15,12 +15,15 @@ from fitting.models.building.terms import Terms
 from fitting.statistics.arrays import Floats, Mask
 
 _METHOD_DB = 15.0  # between two methods' readings of one AP, which may be at different powers
+_UNHEARD_DB = 20.0  # an AP that was heard nowhere may be switched off
 
 
 class Block:
     """One AP's links. A silent one has a stand-in: `value_dbm` and `doubt` are those of a reading like it."""
 
-    def __init__(self, terms: Terms, rays: Rays, readings: Readings, stand_ins: tuple[Floats, Floats]) -> None:
+    def __init__(
+        self, terms: Terms, rays: Rays, readings: Readings, stand_ins: tuple[Floats, Floats]
+    ) -> None:
         self.source, self.readings = rays.source, readings
         self.expected_dbm, columns = terms.at(rays)
         self.columns = columns.astype(float)
@@ -28,6 +31,9 @@ class Block:
         self.value_dbm, self.doubt = stand_ins
 
     def offsets(self) -> Floats | float:
+        """The covariance from levels of which nothing is known."""
+        if not self.readings.heard.any():
+            return _UNHEARD_DB**2
         method = self.readings.method
         return _METHOD_DB**2 * ((method[:, None] == method) & (method > 0)) if method.any() else 0.0
 

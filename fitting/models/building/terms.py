@@ -27,7 +27,14 @@ TREND = {
 }
 _WALL_DB, _FURTHER_WALLS_DB, _MATERIAL_DB = (-4.5, 2.5), (-1.5, 3.0), (0.0, 3.5)
 # The usual deviation of each group whose size the readings decide.
-SIZES_DB = {"bends": 1.5, "bearing": 1.0, "attenuation": 1.5, "wide attenuation": 1.5, "place": 1.0, "wide place": 1.5}
+SIZES_DB = {
+    "bends": 1.5,
+    "bearing": 1.0,
+    "attenuation": 1.5,
+    "wide attenuation": 1.5,
+    "place": 1.0,
+    "wide place": 1.5,
+}
 _BEND_OCTAVES = np.arange(0.0, 7.0, dtype=np.float32)
 _MOST_PATCHES, _WIDE_PATCHES, _LEAST_PATCH_M = 96, 16, 2.0
 
@@ -103,7 +110,9 @@ class Terms:
         counts = {"trend": len(self._prior[0]), "bends": len(_BEND_OCTAVES), "bearing": 5}
         counts |= {"attenuation": fine, "wide attenuation": wide, "place": fine, "wide place": wide}
         ends = np.cumsum(list(counts.values())).tolist()
-        return {name: slice(end - count, end) for (name, count), end in zip(counts.items(), ends, strict=True)}
+        return {
+            name: slice(end - count, end) for (name, count), end in zip(counts.items(), ends, strict=True)
+        }
 
     @cached_property
     def _prior(self) -> Floats:
@@ -115,7 +124,11 @@ class Terms:
 
     def deviations(self, sizes_db: dict[str, float]) -> Floats:
         """Of every column's weight."""
-        sized = [np.full(part.stop - part.start, sizes_db[name]) for name, part in self.groups.items() if name != "trend"]
+        sized = [
+            np.full(part.stop - part.start, sizes_db[name])
+            for name, part in self.groups.items()
+            if name != "trend"
+        ]
         return np.concatenate([self._prior[1], *sized])
 
     def trend(self, weights: Floats) -> Floats:
@@ -127,7 +140,15 @@ class Terms:
         distance_m, floors = rays.distance_m, rays.floors
         decades, through = np.log10(distance_m / 10), np.minimum(floors, 1)
         ones = np.ones(len(floors))
-        trend = [ones, decades, distance_m - 10, floors, through, through * decades, ones * rays.source.outside]
+        trend = [
+            ones,
+            decades,
+            distance_m - 10,
+            floors,
+            through,
+            through * decades,
+            ones * rays.source.outside,
+        ]
         if self.materials:
             walls = rays.walls.sum(axis=1)
             trend += [walls, np.sqrt(1 + 8 * walls) / 2 - 0.5 - walls, *rays.walls.T]
