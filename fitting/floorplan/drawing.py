@@ -1,7 +1,7 @@
 """A building as a person drew it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -102,6 +102,27 @@ class Drawing:
     @property
     def ap_height_m(self) -> float | None:
         return self.ap.height_m
+
+    def moved(self, origin_m: Xy = (0.0, 0.0), *, lowest_floor: int | None = None) -> Self:
+        """The same building, measured from `origin_m`, and with its floors numbered from `lowest_floor`."""
+        parts: list[Ap | Wall | Outline | Picture] = [*self.aps, *self.walls, *self.outlines, *self.pictures]
+        up = 0 if lowest_floor is None else lowest_floor - min((part.floor for part in parts), default=0)
+        x0, y0 = origin_m
+
+        def shifted(points_m: tuple[Xy, ...]) -> tuple[Xy, ...]:
+            return tuple((x - x0, y - y0) for x, y in points_m)
+
+        def origin_px(picture: Picture) -> Xy:
+            (x, y), scale = picture.origin_px, picture.m_per_pixel
+            return x + x0 / scale, y - y0 / scale
+
+        return replace(
+            self,
+            aps=tuple(replace(a, x_m=a.x_m - x0, y_m=a.y_m - y0, floor=a.floor + up) for a in self.aps),
+            walls=tuple(replace(w, points_m=shifted(w.points_m), floor=w.floor + up) for w in self.walls),
+            outlines=tuple(Outline(shifted(o.points_m), o.floor + up) for o in self.outlines),
+            pictures=tuple(replace(p, origin_px=origin_px(p), floor=p.floor + up) for p in self.pictures),
+        )
 
     @cached_property
     def materials(self) -> tuple[str, ...]:

@@ -13,6 +13,13 @@ from fitting.floorplan.drawing import OPENING, Ap, Drawing, Outline, Picture, Wa
 
 FORMAT = 2
 MAX_WALLS = 5_000
+_LOOKALIKES = {
+    **dict.fromkeys("\xa0\u202f\u2007", "a non-breaking space. Replace each with an ordinary space"),
+    **dict.fromkeys("\u2002\u2003\u2009\u3000", "a typographic space. Replace each with an ordinary space"),
+    **dict.fromkeys("\u200b\u200e\u200f\u2060", "an invisible character. Type the line again"),
+    **dict.fromkeys("\u2018\u2019\u201c\u201d\u201e", "curly quotes. Text needs straight quotes"),
+    **dict.fromkeys("\u2013\u2014\u2212", "a typographic minus or dash. Replace it with -"),
+}
 _MAX_COORDINATE = 1e7  # room for a national grid's eastings and northings
 
 
@@ -20,22 +27,32 @@ def parse_toml(text: str, where: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise FitError(
-            f"{where} is not valid TOML: {error}. Text needs straight quotes, and numbers a decimal point."
-        ) from None
+        raise FitError(f"{where} is not valid TOML: {error}. {_toml_cure(text, str(error))}") from None
+
+
+def _toml_cure(text: str, error: str) -> str:
+    """A word processor or a web page leaves characters that look right and are not."""
+    place = re.search(r"line (\d+), column (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1][max(int(place[2]) - 2, 0) :] if place else ""
+    for character in line.partition("#")[0]:
+        if character in _LOOKALIKES:
+            return f"That line has {_LOOKALIKES[character]}."
+    return "Text needs straight quotes, and numbers a decimal point."
 
 
 def from_document(document: Any, where: str) -> Drawing:
-    top = _Table.of(document, where)
+    top = Table.of(document, where)
     version = top.values.get("format")
     if type(version) is int and version > FORMAT:
         top.fail(f"it has format {version}, and this release reads up to {FORMAT}. Upgrade tmb-survey.")
+    if isinstance(version, str) and version.strip().isdecimal():
+        top.fail(f'format is "{version:.9}", in quotes. Write numbers without quotes: format = {version:.9}')
     if type(version) is not int or version < 1:
         top.fail("it does not say which format it has. Make its first line: format = 1")
     top.only("format", "name", "floor_height_m", "ap", "aps", "materials", "walls", "outlines", "pictures")
     ap_tables = top.tables("aps", "AP")
     if "ap" in top.values:
-        ap_tables.insert(0, _Table.of(top.values["ap"], f"{where}, [ap]"))
+        ap_tables.insert(0, Table.of(top.values["ap"], f"{where}, [ap]"))
     elif version == 1 and not ap_tables:
         top.fail("it does not place the AP. Add an [ap] table with x_m and y_m.")
     aps = tuple(_ap(table) for table in ap_tables)
@@ -52,7 +69,7 @@ def from_document(document: Any, where: str) -> Drawing:
         outlines=tuple(_outline(table, floor) for table in top.tables("outlines", "outline")),
         floor_height_m=top.number("floor_height_m", 1, 100) if "floor_height_m" in top.values else 3.0,
         pictures=tuple(_picture(table, floor) for table in top.tables("pictures", "picture")),
-        material_kinds=_kinds(_Table.of(top.values.get("materials", {}), f"{where}, [materials]")),
+        material_kinds=_kinds(Table.of(top.values.get("materials", {}), f"{where}, [materials]")),
         name=top.text("name", ""),
     )
 
@@ -94,14 +111,14 @@ def to_document(plan: Drawing, with_data: bool) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class _Table:
+class Table:
     """A table of the file, whose errors say where it is."""
 
     values: Mapping[str, Any]
     where: str
 
     @classmethod
-    def of(cls, values: Any, where: str) -> "_Table":
+    def of(cls, values: Any, where: str) -> "Table":
         if not isinstance(values, Mapping):
             raise FitError(f"{where}: this must be a table of keys and values, not {values!r:.40}.")
         return cls(values, where)
@@ -126,8 +143,9 @@ class _Table:
         if type(value) not in (int, float):
             self.fail(f"{key} is {value!r:.40}. Write a number without quotes or a unit, such as 2.5.")
         if not low <= value <= high:
-            unit = {"dbm": "dBm", "mhz": "MHz"}.get(key.rpartition("_")[2], "metres")
-            self.fail(f"{key} is {value!r:.40}. Give it in {unit}, from {low:g} to {high:g}.")
+            unit = {"dbm": "in dBm", "mhz": "in MHz", "scale": "as N for 1:N"}
+            how = unit.get(key.rpartition("_")[2], "in metres")
+            self.fail(f"{key} is {value!r:.40}. Give it {how}, from {low:g} to {high:g}.")
         return float(value)
 
     def floor(self, default: int) -> int:
@@ -150,11 +168,11 @@ class _Table:
             )
         return float(value[0]), float(value[1])
 
-    def tables(self, key: str, noun: str) -> list["_Table"]:
+    def tables(self, key: str, noun: str) -> list["Table"]:
         values = self.values.get(key, [])
         if not isinstance(values, list):
             self.fail(f"{key} must be a list. Start each {noun} with [[{key}]], in double brackets.")
-        return [_Table.of(item, f"{self.where}, {noun} {number}") for number, item in enumerate(values, 1)]
+        return [Table.of(item, f"{self.where}, {noun} {number}") for number, item in enumerate(values, 1)]
 
     def material(self, written: str) -> str:
         name = re.sub(r"[\s-]+", "_", written.strip().lower())
@@ -163,7 +181,7 @@ class _Table:
         return name
 
 
-def _ap(table: _Table) -> Ap:
+def _ap(table: Table) -> Ap:
     table.only("ap", "bssid", "ssid", "x_m", "y_m", "floor", "height_m", "tx_power_dbm", "frequency_mhz")
     limits = {"height_m": (0, 100), "tx_power_dbm": (-50, 60), "frequency_mhz": (2300, 7125)}
     numbers = {key: table.number(key, *span) for key, span in limits.items() if key in table.values}
@@ -172,7 +190,7 @@ def _ap(table: _Table) -> Ap:
     return Ap.from_row({**position, **numbers, **text})
 
 
-def _outline(table: _Table, ap_floor: int) -> Outline:
+def _outline(table: Table, ap_floor: int) -> Outline:
     table.only("floor", "points_m")
     written = table.required("points_m")
     points = tuple(table.pair("points_m", point) for point in written) if isinstance(written, list) else ()
@@ -181,10 +199,10 @@ def _outline(table: _Table, ap_floor: int) -> Outline:
     return Outline(points, table.floor(ap_floor))
 
 
-def _wall(table: _Table, ap_floor: int) -> Wall:
+def _wall(table: Table, ap_floor: int) -> Wall:
     name = table.text("name", "")
     if name:
-        table = _Table(table.values, f"{table.where} ({name})")
+        table = Table(table.values, f"{table.where} ({name})")
     table.only("name", "material", "thickness_m", "floor", "points_m")
     written = table.required("points_m")
     points = tuple(table.pair("points_m", point) for point in written) if isinstance(written, list) else ()
@@ -195,7 +213,7 @@ def _wall(table: _Table, ap_floor: int) -> Wall:
     return Wall(points, material, thickness_m, table.floor(ap_floor), name)
 
 
-def _picture(table: _Table, ap_floor: int) -> Picture:
+def _picture(table: Table, ap_floor: int) -> Picture:
     table.only("file", "m_per_pixel", "origin_px", "floor", "base64")
     try:
         data = base64.b64decode(table.text("base64", ""), validate=True) or None
@@ -207,7 +225,7 @@ def _picture(table: _Table, ap_floor: int) -> Picture:
     )
 
 
-def _kinds(table: _Table) -> tuple[tuple[str, str], ...]:
+def _kinds(table: Table) -> tuple[tuple[str, str], ...]:
     for name, kind in table.values.items():
         if kind not in ("light", "heavy"):
             table.fail(f'{name} is {kind!r:.40}. Write "light" (like drywall) or "heavy" (like concrete).')

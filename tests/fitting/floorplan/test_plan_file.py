@@ -63,3 +63,55 @@ def test_any_value_for_any_key_gives_a_plan_or_a_refusal(line, value):
     except FitError:
         return
     assert located(plan, (20, 3))["distance_m"][0] > 0
+
+
+SECOND = Path(__file__).with_name("format-2.toml").read_text()
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_stored_sample_of_format_2_opens_whichever_format_it_claims(version):
+    plan = parse_floor_plan(SECOND.replace("format = 2", f"format = {version}"))
+    hall, lab = plan.aps
+    assert (hall.ap, hall.ssid, hall.tx_power_dbm, hall.frequency_mhz) == ("hall", "staff", 17, 5180)
+    assert (lab.x_m, lab.floor, lab.height_m) == (9, 1, None)
+    assert plan.outlines[0].points_m == ((0, 0), (10, 0), (10, 6), (0, 6))
+    assert list(located(plan.seen_from(hall), (4, 2), (8, 2))["walls"]) == [0, 1]
+    assert FloorPlan.from_json(json.loads(json.dumps(plan.to_json()))) == plan
+
+
+def test_a_plan_is_stored_in_the_oldest_format_that_holds_it():
+    assert [parse_floor_plan(text).to_json()["format"] for text in (SAMPLE, SECOND, "format = 2")] == [
+        1,
+        2,
+        2,
+    ]
+
+
+def test_a_plan_needs_one_ap_only_when_links_are_worked_out():
+    for text, said in (("format = 2", "--ap-at"), (SECOND, "2 APs.*--ap NAME")):
+        with pytest.raises(FitError, match=said):
+            located(parse_floor_plan(text), (1, 1))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ('ap = "lab"', 'ap = "hall"', "a name of its own"),
+        ("frequency_mhz = 5180", "frequency_mhz = 5.18", "AP 1.*in MHz"),
+        ("[10, 0], [10, 6], [0, 6]", "[10, 0]", "outline 1.*three different points"),
+        ("format = 2", 'format = "2"', "in quotes"),
+        ("x_m = 9", "x_m =\xa09", "non-breaking space"),
+        ("x_m = 9", "x_m = −9", "typographic minus"),
+        ('"lab"', "“lab”", "curly quotes"),
+    ],
+)
+def test_a_mistake_in_format_2_is_named(old, new, said):
+    with pytest.raises(FitError, match=said):
+        parse_floor_plan(SECOND.replace(old, new))
+
+
+def test_a_moved_plan_keeps_its_picture_under_its_walls():
+    plan = parse_floor_plan(SAMPLE).moved((1, 2), lowest_floor=0)
+    assert (plan.ap_xy_m, plan.ap_floor, plan.walls[2].floor) == ((0, 0), 0, 1)
+    assert plan.walls[0].points_m[0] == (4, -2)
+    assert plan.pictures[0].extent_m(240, 240) == pytest.approx((-2, 10, -3, 9))
