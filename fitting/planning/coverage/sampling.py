@@ -1,0 +1,60 @@
+"""Which points are covered in each of many buildings that the readings allow."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fitting.floorplan.drawing import Ap
+from fitting.planning.coverage.requirement import Requirement
+from fitting.prediction.signal import SignalMap
+from fitting.statistics.arrays import Floats, Mask
+
+_DRAWS = 200
+_APS_AT_ONCE = 20  # bounds the memory
+
+
+@dataclass(frozen=True)
+class Share:
+    """The mean over the draws, and the range that holds nine in ten of them."""
+
+    share: float
+    share_low: float
+    share_high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    signal_map: SignalMap
+    points: pd.DataFrame
+    weights: Floats
+    requirement: Requirement
+    served: Mask  # by draw and point
+    audible: NDArray[np.int32]  # how many APs reach the level to roam at
+
+    @classmethod
+    def empty(
+        cls, signal_map: SignalMap, points: pd.DataFrame, weights: Floats, requirement: Requirement
+    ) -> Draws:
+        shape = _DRAWS, len(points)
+        return cls(signal_map, points, weights, requirement, np.zeros(shape, bool), np.zeros(shape, np.int32))
+
+    def with_aps(self, aps: Sequence[Ap]) -> Draws:
+        served, audible = self.served, self.audible
+        for start in range(0, len(aps), _APS_AT_ONCE):
+            rssi_dbm = self.signal_map.draws(self.points, aps[start : start + _APS_AT_ONCE], count=_DRAWS)
+            served = served | (rssi_dbm >= self.requirement.min_rssi_dbm).any(axis=1)
+            if self.requirement.second_ap_dbm is not None:
+                audible = audible + (rssi_dbm >= self.requirement.second_ap_dbm).sum(axis=1, dtype=np.int32)
+        return replace(self, served=served, audible=audible)
+
+    def share(self, among: Mask | None = None) -> Share:
+        covered = self.served if self.requirement.second_ap_dbm is None else self.served & (self.audible > 1)
+        weights = self.weights if among is None else self.weights * among
+        shares = np.minimum(covered @ weights / weights.sum(), 1.0)
+        mean, (low, high) = shares.mean(), np.percentile(shares, [5, 95])
+        return Share(*(round(float(share), 4) for share in (mean, min(low, mean), max(high, mean))))
