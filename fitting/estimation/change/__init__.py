@@ -1,0 +1,1 @@
+"""What changed between two surveys, and whether it is more than noise."""
