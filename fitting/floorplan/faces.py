@@ -153,7 +153,7 @@ def _without_stubs(pieces: list[_Piece], where: str) -> list[_Piece]:
     length_m = np.array([piece.length_m for piece in pieces])[stub]
     thickness_m = np.array([piece.thickness_m for piece in thick])[wall]
     apart_m = shapely.distance(np.asarray(middles)[stub], np.asarray(shapely.linestrings(lines))[wall])
-    close = apart_m <= np.hypot(thickness_m, np.maximum(length_m, thickness_m)) / 2 + _SLACK_M
+    close = apart_m <= np.hypot(1, 0.5) * np.maximum(length_m, thickness_m)  # as far as a corner's tip
     # A stub is about as long as some wall there is thick. A short partition is longer.
     thickest_m = np.zeros(len(pieces))
     np.maximum.at(thickest_m, stub, thickness_m)

@@ -26,6 +26,8 @@ class Radio:
 
 def material_name(written: str) -> str:
     """`4) Wall, Dry` is drywall, and `Door, Hollow Wood (4dB)` is door_hollow_wood."""
+    if re.fullmatch(r"[a-z]+(_[a-z0-9]+)+", written) and len(written) <= 40:  # one of our own
+        return written
     text = re.sub(r"^\s*(\d+[).]|\[imported\])|\(?\d+(\.\d+)? ?db\)?", " ", written.lower())
     words = [word for word in re.findall(r"[^\W_]+", text) if word not in ("wall", "walls")]
     name = "_".join("drywall" if word == "dry" else word for word in words)[:40] or "wall"

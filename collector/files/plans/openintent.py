@@ -123,7 +123,7 @@ def _points(node: Node) -> list[Node]:
 
 def _wall(segment: Node, materials: dict[str, Node], floor: _Floor, unit: str, plan: Assembly) -> None:
     material = materials.get(segment["wall_type"].text(), Node(None, plan.file))
-    thickness_m = material["thickness_m"].number_or_none() or segment["thickness"].number_or_none()
+    thickness_m = segment["thickness"].number_or_none() or material["thickness_m"].number_or_none()
     loss_db = material["rf_properties"]["attenuation_flat"].number_or_none()
     if loss_db is None and thickness_m and material["rf_properties"]["attenuation_per_m"]:
         loss_db = thickness_m * material["rf_properties"]["attenuation_per_m"].number()
@@ -171,7 +171,9 @@ def _ap(node: Node, floors: dict[str, _Floor], plan: Assembly) -> None:
             mhz = frequency_mhz(radio["channel"].number_or_none() or None, band_ghz)
             radios.append(Radio(mhz, band_ghz, radio["transmit_power"].number_or_none()))
     ssids = [each.text() for each in node["ssids"].each()]
-    ap = Ap(*place[0], floor.number, place[1], node["name"].text(), ssid=ssids[0] if len(ssids) == 1 else "")
+    mac = node["mac_address"].text().lower()  # most APs use it as their first BSSID
+    bssid = mac if re.fullmatch(r"([0-9a-f]{2}:){5}[0-9a-f]{2}", mac) else ""
+    ap = Ap(*place[0], floor.number, place[1], node["name"].text(), bssid, ", ".join(ssids))
     plan.add_ap(ap, radios)
 
 
