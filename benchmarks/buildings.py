@@ -20,7 +20,7 @@ def building(kind: str, seed: int, locations: int = 300) -> pd.DataFrame:
     walls_db = np.zeros(locations)
     for start, end in _walls(kind, size_m, random):
         material = "concrete" if random.random() < 0.25 else "drywall"
-        crossed = _crosses(ap, places, start, end)
+        crossed = crosses(ap, places, start, end)
         counts[material] += crossed
         walls_db += crossed * _WALL_DB[material] * random.lognormal(0, 0.4)
     # Behind many walls, the signal finds a way round.
@@ -31,7 +31,7 @@ def building(kind: str, seed: int, locations: int = 300) -> pd.DataFrame:
     if kind != "plain":
         bearing = np.arctan2(offset[:, 1], offset[:, 0])
         loss_db += random.uniform(0, 2.5) * np.cos(random.integers(1, 4) * bearing + random.uniform(0, 7))
-        loss_db += random.uniform(1, 6 if kind == "hall" else 3) * _shadowing(places, random)
+        loss_db += random.uniform(1, 6 if kind == "hall" else 3) * shadowing(places, random)
 
     turned = (offset @ [1, 1j]) * np.exp(1j * random.uniform(0, 7) * (seed % 2))
     rssi_dbm = np.round(20 - loss_db)
@@ -76,7 +76,7 @@ def _partitions(low, high, largest_m, random):
     ]
 
 
-def _crosses(ap, places, start, end):
+def crosses(ap, places, start, end):
     def side(a, b, c):
         a, b, c = (np.asarray(point) @ [1, 1j] for point in (a, b, c))
         return np.sign(((b - a).conjugate() * (c - a)).imag)
@@ -86,7 +86,7 @@ def _crosses(ap, places, start, end):
     )
 
 
-def _shadowing(places, random, waves=300):
+def shadowing(places, random, waves=300):
     """A field of unit variance whose correlation falls exponentially with distance, as a sum of waves."""
     numbers = random.normal(size=(2, waves)) / np.abs(random.normal(size=waves)) / random.uniform(2, 12)
     return np.sqrt(2 / waves) * np.cos(places @ numbers + random.uniform(0, 2 * np.pi, waves)).sum(axis=1)

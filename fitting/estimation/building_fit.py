@@ -13,13 +13,12 @@ from fitting.estimation.result import Fit
 from fitting.floorplan.plan import FloorPlan
 from fitting.models import catalogue
 from fitting.models.building import NAME
-from fitting.models.building.learning import held_out_errors_db, learned
+from fitting.models.building.learning import fitted_errors_db, held_out_dbm, learned
 from fitting.models.building.links import Rays
 from fitting.models.building.locating import FEWEST_PLACES
 from fitting.models.building.model import Building
 from fitting.models.building.summary import summary
 from fitting.models.definition import Estimate
-from fitting.statistics.arrays import Floats
 from fitting.wording import counted, listed
 
 _FEW_PLACES = 10
@@ -50,7 +49,7 @@ def fit_building(
     errors: dict[str, float] = {}
     if not quick and len(layout.places) >= FEWEST_PLACES:
         progress("Checking the fit at places left out")
-        errors = _errors(*held_out_errors_db(building))
+        errors = _errors(building)
     remarks = [*layout.notes, *_remarks(layout, building, observations)]
     if breakpoint_m is not None:
         remarks.append("The breakpoint is not used: the building's curve bends where the readings say.")
@@ -72,8 +71,9 @@ def fit_building(
     return fit
 
 
-def _errors(fitted_db: Floats, held_out_db: Floats) -> dict[str, float]:
+def _errors(building: Building) -> dict[str, float]:
     """Over the heard links. They are errors in RSSI, and a bias is told as one in loss."""
+    fitted_db, held_out_db = fitted_errors_db(building), np.subtract(*held_out_dbm(building))
     held_out_rmse_db = float(np.sqrt(np.mean(held_out_db**2)))
     return {
         "rmse_db": float(np.sqrt(np.mean(fitted_db**2))),

@@ -14,7 +14,12 @@ from fitting.data.observations import WALL_TYPE_PREFIX, Observations
 from fitting.data.points import Input, Points
 from fitting.data.sensitivity import run_limits
 from fitting.data.training import Training
+from fitting.errors import FitError
+from fitting.estimation.preparation import is_of_building
+from fitting.estimation.result import Fit
 from fitting.floorplan.geometry import distances_m
+from fitting.models.building import NAME as BUILDING
+from fitting.models.building.links import Places
 from fitting.models.site.candidates import kinds_of_place, places_on_map
 from fitting.models.site.field import Field
 from fitting.models.site.layers import is_mapped
@@ -29,6 +34,8 @@ _FEWEST_LOCATIONS = 10
 _LEAST_SPAN = 3.0  # the farthest location over the nearest
 # The curve has settled when its own error is this small, or adds only 5 % to the error of a prediction.
 _SETTLED_DB, _SETTLED_SHARE = 2.0, 0.32
+_SETTLED_GAIN = 0.01  # of a building: the share of its map's error that the best next scan would take away
+_FIRST_STEPS_M = 8.0
 # What a silent location teaches, beside a heard one.
 _WORTH_OF_SILENCE = 0.1
 
@@ -49,11 +56,20 @@ class Advice:
         return asdict(self)
 
 
-def advise(observations: Observations, candidates: pd.DataFrame | None = None) -> Advice:
+def advise(
+    observations: Observations, candidates: pd.DataFrame | None = None, fit: Fit | None = None
+) -> Advice:
     """`candidates` is a table of locations still to measure. Without it, the advice is a kind of place.
 
-    Thin data is no error. Of several bands, the one with most runs is judged.
+    Thin data is no error. Of several bands, the one with most runs is judged. Of several APs, all are; their
+    `fit`, if there is one already, saves making it again.
     """
+    if (
+        len(observations.aps) > 1
+        or observations.locate
+        or (len(observations.runs) and is_of_building(observations))
+    ):
+        return _for_building(observations, candidates, fit)
     training = _training(observations)
     planned = _located(candidates, observations)
     if training is None:
@@ -87,6 +103,60 @@ def advise(observations: Observations, candidates: pd.DataFrame | None = None) -
         f"{'If you go on, measure' if settled else 'Next, measure'} {_described(name, place)}: {why}."
     )
     return Advice(settled, summary, suggestion, name, place, len(heard), uncertainty_db)
+
+
+def _for_building(observations: Observations, candidates: pd.DataFrame | None, fit: Fit | None) -> Advice:
+    from fitting.estimation.survey_fit import fit as fitted
+    from fitting.planning.next_place import next_place
+
+    planned = pd.DataFrame() if candidates is None else candidates
+    planned = planned.dropna(subset=["x_m", "y_m"]) if {"x_m", "y_m"} <= {*planned} else planned[:0]
+    runs = observations.runs
+    heard = runs["location"][~runs["silent"]].nunique()
+    try:
+        if fit is None or not fit.is_building:
+            bands = runs["frequency_mhz"].fillna(phy.ASSUMED_FREQUENCY_MHZ)[~runs["silent"]].map(phy.band)
+            band = bands.mode().iloc[0] if heard else None
+            fit = fitted(observations, band=band, models=[BUILDING], quick=True)
+    except FitError as lack:
+        return _without_fit(observations, planned, heard, str(lack))
+
+    found = next_place(fit, planned)
+    known = f"after {counted(heard, 'location')}, the map is known to {found.sigma_db:.1f} dB"
+    settled = heard >= _FEWEST_LOCATIONS and found.gain < _SETTLED_GAIN
+    if heard < _FEWEST_LOCATIONS:
+        summary = (
+            f"has not settled: {counted(heard, 'location')} heard, and it takes {_FEWEST_LOCATIONS} or more"
+        )
+    elif settled:
+        summary = f"has settled: {known}, and one more would gain under {_SETTLED_GAIN:.0%}"
+    else:
+        summary = f"has not settled: {known}, and the next would gain {found.gain:.1%}"
+    name, place = _chosen(found.row.drop(["distance_m", "walls", "floors"], errors="ignore"))
+    lead = "If you go on, measure" if settled else "Next, measure"
+    suggestion = f"{lead} {_on_map(name, place, observations)}: it would teach most about the APs that serve."
+    return Advice(settled, f"The fit {summary}.", suggestion, name, place, heard, found.sigma_db)
+
+
+def _without_fit(observations: Observations, planned: pd.DataFrame, heard: int, lack: str) -> Advice:
+    summary = lack if heard else "There is no fit yet: nothing has been heard."
+    if planned.empty:
+        return Advice(False, summary, "Next, measure a few metres from the last place.", locations=heard)
+    measured = observations.locations[observations.locations["location"].isin(observations.runs["location"])]
+    gaps_m = (
+        Places.of(planned).gaps_m(Places.of(measured.dropna(subset=["x_m", "y_m"]))).min(axis=1, initial=1e9)
+    )
+    # Near enough to hear the same APs again, and far enough to tell where they are.
+    row = planned.iloc[int(np.argmin(np.abs(gaps_m - _FIRST_STEPS_M)))]
+    name, place = _chosen(row.drop(["distance_m", "walls", "floors"], errors="ignore"))
+    return Advice(False, summary, f"Next, measure {_on_map(name, place, observations)}.", name, place, heard)
+
+
+def _on_map(name: str | None, place: Mapping[str, float], observations: Observations) -> str:
+    where = f"x = {place['x_m']:g} m, y = {place['y_m']:g} m"
+    if "floor" in place and {*observations.locations["floor"].dropna()} - {place["floor"]}:
+        where += f" on floor {place['floor']:g}"
+    return f"near {where}" if name is None else f"location {name} ({where})"
 
 
 def _training(observations: Observations) -> Training | None:

@@ -1,6 +1,6 @@
 """The signal of each AP over a building, as arrays: what maps, coverage and placement are made from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,12 +16,15 @@ from fitting.models.building.draws import drawn
 from fitting.models.building.learning import of_one_ap
 from fitting.models.building.links import Places, same_spot
 from fitting.models.building.model import Building, View
+from fitting.models.building.summary import usual_link
 from fitting.prediction.path_loss import ModelSet
 from fitting.prediction.point_table import default_setting
-from fitting.statistics.arrays import Floats, Indices
+from fitting.statistics.arrays import Floats, Indices, Mask, Singles
 from fitting.wording import listed
 
 _NEAREST_M = 1.0  # the models' reference distance, which stands for anything nearer
+# An AP this far behind the strongest at one spot of a cell is not the strongest anywhere in it.
+_CELL_M, _BEHIND_DB = 2.5, 15.0
 _USUAL_SIGMA_DB = 6.0  # for a model of so few locations that its error is not known
 
 
@@ -73,9 +76,9 @@ class SignalMap:
         """Which of the APs is strongest at each point, and its signals there, as one row."""
         aps, places = self.aps if aps is None else aps, self._places(points)
         best, best_dbm = np.zeros(len(places), np.intp), np.full(len(places), -np.inf)
-        for index, ap in enumerate(aps if len(aps) > 1 else ()):
-            rows = np.arange(len(places))
-            rssi_dbm = self._one(ap, places, False)[0]
+        for index, contending in enumerate(self._contenders(aps, places) if len(aps) > 1 else ()):
+            rows = np.flatnonzero(contending)
+            rssi_dbm = self._one(aps[index], places.take(rows), False)[0]
             stronger = rssi_dbm > best_dbm[rows]
             best[rows[stronger]], best_dbm[rows[stronger]] = index, rssi_dbm[stronger]
         found = np.empty((2, 1, len(places)))
@@ -84,9 +87,16 @@ class SignalMap:
             found[:, 0, rows] = self._one(aps[index], places.take(rows), True)
         return best, Signals(*found)
 
+    def at_distance(self, distance_m: Floats, walls: Floats, floors: Floats) -> Signals:
+        """One row: a usual AP of a building, to a place known by no more than that. Walls may be NaN."""
+        rssi_dbm, sigma_db = usual_link(self.fit.building, distance_m, walls, floors)
+        if self._power_dbm is not None and self.usual_power_dbm is not None:
+            rssi_dbm += self._power_dbm - self.usual_power_dbm
+        return Signals(rssi_dbm[None], sigma_db[None])
+
     def draws(
         self, points: pd.DataFrame, aps: Sequence[Ap] | None = None, *, count: int, seed: int = 0
-    ) -> Floats:
+    ) -> Singles:
         """RSSI by draw, AP and point: buildings that the readings allow, in which neighbours err together.
 
         With one seed, count and points, an AP's draws are the same whichever others are drawn with it.
@@ -109,6 +119,18 @@ class SignalMap:
         names = [ap.ap for ap in aps if self._asked_dbm(ap) is not None and self._power_of(ap) is None]
         reason = "the power at which the survey heard it, or the other APs, is not known"
         return [f"The TX power given for AP {listed(names)} is not used: {reason}."] if names else []
+
+    def _contenders(self, aps: Sequence[Ap], places: Places) -> Iterator[Mask]:
+        """For each AP, where it may be the strongest. Among dense places, a few stand for those around."""
+        cells = np.floor(np.column_stack([places.xy_m / _CELL_M, places.floor]))
+        _, first, cell = np.unique(cells @ (1, 1e7j, 0.001), return_index=True, return_inverse=True)
+        if 3 * len(first) > len(places):
+            yield from (np.ones(len(places), bool) for _ in aps)
+            return
+        rssi_dbm = np.array([self._one(ap, places.take(first), False)[0] for ap in aps])
+        for ap, behind_db in zip(aps, rssi_dbm.max(axis=0) - rssi_dbm, strict=True):
+            beside = np.hypot(*(places.xy_m[first] - (ap.x_m, ap.y_m)).T) < 2 * _CELL_M
+            yield (behind_db < _BEHIND_DB * (1 + beside))[cell]
 
     def _places(self, points: pd.DataFrame) -> Places:
         return Places.of(points, self._usual_floor)

@@ -8,7 +8,7 @@ import numpy as np
 from fitting.floorplan.drawing import Ap
 from fitting.models.building.links import Places
 from fitting.models.building.model import Links, View
-from fitting.statistics.arrays import Floats
+from fitting.statistics.arrays import Singles
 
 _ANCHORS = 160
 _POINTS_AT_ONCE = 512
@@ -16,7 +16,7 @@ _POINTS_AT_ONCE = 512
 _PAIR_M, _PAIR_SHARE = 4.0, 0.8
 
 
-def drawn(views: Sequence[View], places: Places, count: int, seed: int) -> Floats:
+def drawn(views: Sequence[View], places: Places, count: int, seed: int) -> Singles:
     """RSSI by draw, AP and place, in single precision.
 
     All APs follow one draw of the shared weights. Each AP's own part is drawn exactly at some places spread
@@ -25,11 +25,11 @@ def drawn(views: Sequence[View], places: Places, count: int, seed: int) -> Float
     """
     rssi_dbm = np.empty((count, len(views), len(places)), np.float32)
     if not rssi_dbm.size:
-        return rssi_dbm  # type: ignore[return-value]
+        return rssi_dbm
     building = views[0].building
     anchors = places.take(places.spread_out(_ANCHORS, 0.01)[0])
     random = _stream(seed, "shared")
-    weights = random.standard_normal((count, len(building.weights)), np.float32)
+    weights = random.standard_normal((count, len(building.solution.weights)), np.float32)
     floors = random.standard_normal((count, 1), np.float32)
     for index, view in enumerate(views):
         ap = view.source.ap
@@ -51,10 +51,10 @@ def drawn(views: Sequence[View], places: Places, count: int, seed: int) -> Float
             if links.unmeasured_db.any():
                 error_db += floors * links.unmeasured_db
             rssi_dbm[:, index, rows] = links.rssi_dbm.astype(np.float32) + error_db
-    return rssi_dbm  # type: ignore[return-value]
+    return rssi_dbm
 
 
-def _of_the_spot(ap: Ap, shape: tuple[int, ...], seed: int) -> Floats:
+def _of_the_spot(ap: Ap, shape: tuple[int, ...], seed: int) -> Singles:
     """Normal numbers that change smoothly with the AP's position: a blend of those of a lattice's corners."""
     (i, j), (s, t) = np.divmod([ap.x_m / _PAIR_M, ap.y_m / _PAIR_M], 1)
     corners = {(0, 0): (1 - s) * (1 - t), (1, 0): s * (1 - t), (0, 1): (1 - s) * t, (1, 1): s * t}
@@ -63,7 +63,7 @@ def _of_the_spot(ap: Ap, shape: tuple[int, ...], seed: int) -> Floats:
     for (right, up), share in corners.items():
         random = _stream(seed, int(i) + right, int(j) + up, int(ap.floor))
         total += float(share / norm) * random.standard_normal(shape, np.float32)
-    return total  # type: ignore[return-value]
+    return total
 
 
 def _stream(seed: int, *key: object) -> np.random.Generator:

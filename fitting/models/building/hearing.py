@@ -13,8 +13,8 @@ _LIMITS_DBM = np.arange(-104.0, -59.0, 1.5)
 _EDGES_DB = np.array([1.0, 2.0, 3.5, 6.0])
 _MISSES = np.array([0.004, 0.015, 0.04, 0.1, 0.2])
 _USUAL_DBM, _USUAL_SPREAD_DB = -91.0, 6.0
-_MOST_LINKS = 1200
-_NO_SAY = 1e5  # the variance of a stand-in that tells nothing
+_MOST_LINKS = 800
+_NO_SAY = 1e4  # the variance of a stand-in that tells nothing
 
 
 @dataclass(frozen=True)
@@ -33,16 +33,16 @@ class Hearing:
         return cls(min(weakest_dbm, trust * weakest_dbm + (1 - trust) * _USUAL_DBM), 3.0)
 
     @classmethod
-    def fit(cls, heard_dbm: Floats, silent_dbm: Floats, silent_variance: Floats) -> Hearing:
-        """From the heard links, and from what the others predict of each silent one."""
-        step = max((len(heard_dbm) + len(silent_dbm)) // _MOST_LINKS, 1)
-        levels, counts = np.unique(heard_dbm.round(), return_counts=True)
+    def fit(cls, rssi_dbm: Floats, links: Floats, silent_dbm: Floats, silent_variance: Floats) -> Hearing:
+        """From readings that each stand for some links, and from what the others predict of the silent."""
+        heard, step = ~np.isnan(rssi_dbm), len(silent_dbm) // _MOST_LINKS + 1
+        levels, level = np.unique(rssi_dbm[heard].round(), return_inverse=True)
         limit, edge = _LIMITS_DBM[:, None, None], _EDGES_DB[:, None]
-        score = (np.log(below((levels - limit) / edge) + 1e-4) @ counts)[..., None]
-        score = score + len(heard_dbm) * np.log1p(-_MISSES)
-        weak = below((limit - silent_dbm[::step]) / np.sqrt(silent_variance[::step] + edge**2))
-        miss = _MISSES[:, None]
-        score += step * np.log(miss + (1 - miss) * weak[:, :, None, :]).sum(axis=-1)
+        score = (np.log(below((levels - limit) / edge) + 1e-4) @ np.bincount(level, links[heard]))[..., None]
+        score = score + links[heard].sum() * np.log1p(-_MISSES)
+        z = (limit - silent_dbm[::step]) / np.sqrt(silent_variance[::step] + edge**2)
+        weak, miss = below(z.astype(np.float32))[:, :, None, :], _MISSES.astype(np.float32)[:, None]
+        score += step * np.log(miss + (1 - miss) * weak) @ links[~heard][::step].astype(np.float32)
         # Neighbouring links are not independent, so they count for less than their number.
         score = score / 2 - ((limit - _USUAL_DBM) / _USUAL_SPREAD_DB) ** 2 / 2
         score -= np.log(_MISSES / 0.015) ** 2 / 3
@@ -66,6 +66,6 @@ class Hearing:
         return rssi_dbm - np.sqrt(total) / (beyond - z), np.minimum(total / narrowing - variance, _NO_SAY)
 
 
-def below(z: Floats) -> Floats:
+def below(z: np.ndarray) -> np.ndarray:
     """The normal distribution function, to 0.001, at a tenth of its cost."""
     return np.asarray(0.5 + 0.5 * np.tanh(z * (0.7979 + 0.0357 * z * z)))

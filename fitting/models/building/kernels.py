@@ -12,7 +12,7 @@ import numpy as np
 
 from fitting.models.building.links import Rays
 from fitting.models.building.terms import turned
-from fitting.statistics.arrays import Floats, Indices
+from fitting.statistics.arrays import Singles
 
 SIZES_DB = {
     "level": 3.0,  # the AP's power and antenna
@@ -31,68 +31,79 @@ NOISE_DB = 2.5  # what a link shares with no other
 _WING_M, _WALK_M, _RAY_FOLDS = 18.0, 10.0, 2.5
 _ACROSS_FLOORS = 0.4
 _DB_PER_FOLD = 11.0
+_LINEAR = ("level", "slope", "position", "position")
 
 
 @dataclass(frozen=True, eq=False)
 class Ends:
     """The far ends of one AP's links, in the coordinates that the kernels use: a column for each link."""
 
-    rows: Floats
+    rows: Singles
 
     @classmethod
-    def of(cls, rays: Rays, turn: float, precision: type = np.float64) -> Ends:
+    def of(cls, rays: Rays, turn: float) -> Ends:
         u, v = turned(rays.offset_m, turn).T
         distance_m = rays.distance_m
         # Dividing by the slant distance makes bearings alike under the AP, where they mean little.
-        ray = [u / distance_m, v / distance_m, np.log(distance_m / 10) / _RAY_FOLDS]
+        bearing, folds = [u / distance_m, v / distance_m], np.log(distance_m / 10)
         astray = _DB_PER_FOLD * rays.source.spread_m / 2**0.5 / distance_m
-        floor = rays.places.floor - rays.source.ap.floor
-        return cls(np.array([u, v, *ray, floor, astray * ray[0], astray * ray[1]], precision))
+        spatial = [u / _WING_M / 2, v / _WING_M / 2, bearing[0] / 2, bearing[1] / 2, folds / _RAY_FOLDS / 2]
+        linear = [np.ones(len(u)), folds / np.log(10), astray * bearing[0], astray * bearing[1]]
+        return cls(np.array([*spatial, rays.places.floor - rays.source.ap.floor, *linear], np.float32))
 
-    def take(self, rows: Indices) -> Ends:
-        return Ends(self.rows[:, rows])
+    @property
+    def floors(self) -> Singles:
+        """Above the AP's."""
+        return np.asarray(self.rows[5])
 
-    def kernels(self, others: Ends) -> Iterator[tuple[str, Floats]]:
-        return _kernels(self.rows[:, :, None], others.rows[:, None, :])
+    def kernels(self) -> dict[str, Singles]:
+        """Each of these ends with each other, a kernel at a time."""
+        a, b = self.rows[:, :, None], self.rows[:, None, :]
+        same = (a[5] == b[5]).astype(np.float32)
+        shared = _ACROSS_FLOORS + (1 - _ACROSS_FLOORS) * same
+        kernels = {name: kernel * shared for name, kernel in _spatial(a, b)} | {"floor": same * (a[5] != 0)}
+        for name, row in zip(_LINEAR, self.rows[6:], strict=True):
+            kernels[name] = kernels.get(name, 0) + np.outer(row, row)
+        return kernels
 
-    def covariance(self, others: Ends, sizes_db: Mapping[str, float]) -> Floats:
-        return _sum(self.kernels(others), sizes_db)
+    def covariance(self, others: Ends, sizes_db: Mapping[str, float]) -> Singles:
+        total = (self.rows[6:].T * _linear(sizes_db)) @ others.rows[6:]
+        spatial = _summed(self.rows[:, :, None], others.rows[:, None, :], sizes_db)
+        if self.floors.any() or others.floors.any():
+            same = (self.floors[:, None] == others.floors).astype(np.float32)
+            level = np.float32(sizes_db["floor"] ** 2) * (others.floors != 0)
+            spatial = _ACROSS_FLOORS * spatial + same * ((1 - _ACROSS_FLOORS) * spatial + level)
+        total += spatial
+        return np.asarray(total)
 
-    def variance(self, sizes_db: Mapping[str, float]) -> Floats:
-        return _sum(_kernels(self.rows, self.rows), sizes_db)
+    def variance(self, sizes_db: Mapping[str, float]) -> Singles:
+        total = _linear(sizes_db) @ self.rows[6:] ** 2 + _summed(self.rows, self.rows, sizes_db)
+        return np.asarray(total + np.float32(sizes_db["floor"] ** 2) * (self.floors != 0))
 
 
-def _sum(kernels: Iterator[tuple[str, Floats]], sizes_db: Mapping[str, float]) -> Floats:
-    name, kernel = next(kernels)
-    total = float(sizes_db[name]) ** 2 * kernel
-    for name, kernel in kernels:
-        total += float(sizes_db[name]) ** 2 * kernel
+def _linear(sizes_db: Mapping[str, float]) -> Singles:
+    return np.array([sizes_db[name] ** 2 for name in _LINEAR], np.float32)
+
+
+def _summed(a: Singles, b: Singles, sizes_db: Mapping[str, float]) -> Singles:
+    total = np.zeros(np.broadcast_shapes(a.shape, b.shape)[1:], np.float32)
+    for name, kernel in _spatial(a, b):
+        total += sizes_db[name] ** 2 * kernel
     return total
 
 
-def _kernels(a: Floats, b: Floats) -> Iterator[tuple[str, Floats]]:
-    """Without those that are 0 for all of these links."""
-    u, v = np.abs(a[0] - b[0]), np.abs(a[1] - b[1])
-    wing = np.exp(np.sqrt(u * u + v * v) / -_WING_M)
-    ray = np.exp(-np.sqrt((a[2] - b[2]) ** 2 + (a[3] - b[3]) ** 2 + (a[4] - b[4]) ** 2))
-    room = wing * wing * wing
-    spatial = {
-        "wing": wing,
-        "room": room,
-        "desk": (room + 1e-6) * (room + 1e-6) * room,
-        "wide ray": ray,
-        "ray": ray * ray * ray,
-        "along": (np.abs(a[0]) + np.abs(b[0]) - u) / (2 * _WALK_M),
-        "across": (np.abs(a[1]) + np.abs(b[1]) - v) / (2 * _WALK_M),
-    }
-    if a[5].any() or b[5].any():
-        same = (a[5] == b[5]).astype(a.dtype)
-        shared = _ACROSS_FLOORS + (1 - _ACROSS_FLOORS) * same
-        yield "floor", same * (a[5] != 0)
-        yield from ((name, kernel * shared) for name, kernel in spatial.items())
-    else:
-        yield from spatial.items()
-    yield "level", np.ones((1,) * wing.ndim, a.dtype)
-    yield "slope", a[4] * (b[4] * (_RAY_FOLDS / 2.302585) ** 2)
-    if a[6:].any():
-        yield "position", a[6] * b[6] + a[7] * b[7]
+def _spatial(a: Singles, b: Singles) -> Iterator[tuple[str, Singles]]:
+    """Correlation falls as (1 + r / 2)^-2, which is like exp(-r) at a tenth of the cost."""
+    # Walks from the AP share the shorter of their ways, if they go the same way.
+    for name, row in (("along", 0), ("across", 1)):
+        p, q = a[row] * (2 * _WING_M / _WALK_M), b[row] * (2 * _WING_M / _WALK_M)
+        yield name, (np.abs(p) + np.abs(q) - np.abs(p - q)) * 0.5
+    for names, rows in ((("wing", "room", "desk"), (0, 1)), (("wide ray", "ray"), (2, 3, 4))):
+        kernel = np.square(a[rows[0]] - b[rows[0]])
+        for row in rows[1:]:
+            kernel += np.square(a[row] - b[row])
+        kernel = 1 / np.square(1 + np.sqrt(kernel))
+        yield names[0], kernel
+        for name in names[1:]:  # each a third as wide as the last
+            kernel = kernel * kernel * kernel + 1e-9
+            yield name, kernel

@@ -14,7 +14,7 @@ from fitting.models.building.hearing import Hearing
 from fitting.models.building.line import Line
 from fitting.models.building.links import Places, Rays, Readings, Source
 from fitting.models.building.model import Building
-from fitting.models.building.solution import Block, Solution
+from fitting.models.building.solution import STORED_DIGITS, Block, Solution
 from fitting.models.building.terms import Terms
 from fitting.models.site.censored import widening
 from fitting.statistics.arrays import Floats
@@ -24,8 +24,9 @@ _LOG_SPREAD = 1.2  # of a part's variance about the usual one
 # The links kept for one AP and for all; and those that the sizes are learned from.
 _AP_LINKS, _ALL_LINKS, _FEWEST_LINKS = 400, 50_000, 30
 _SAMPLE_AP_LINKS, _SAMPLE_LINKS = 64, 2400
-_SURELY_SILENT, _FAR_SILENT = 2.5, 16
-_ROUNDS, _QUICK_ROUNDS, _SETTLING_ROUNDS = 14, 7, 3
+_SILENT_LINKS, _SILENT_SHARE = 40, 0.5  # kept for one AP: so many, or this share of its heard ones
+_ROUNDS, _QUICK_ROUNDS, _SETTLING_ROUNDS = 12, 6, 2
+_MERGED_SAY = 0.5  # a silent link that stands for n counts n to this power times
 _FOLDS = 5
 
 
@@ -52,31 +53,36 @@ def learned(
         value_dbm, doubt = hearing.stand_ins(
             lined_dbm(index, readings), np.full(len(readings), 1.5 * line.scatter_db**2)
         )
-        stand_ins = np.where(readings.heard, readings.rssi_dbm, value_dbm), np.where(readings.heard, 0, doubt)
+        stand_ins = (
+            np.where(readings.heard, readings.rssi_dbm, value_dbm),
+            np.where(readings.heard, 0, doubt + 0.01),
+        )
         return Block(shared, rays(links[index][0], readings), readings, stand_ins)
 
     most = int(np.clip(_ALL_LINKS // len(links), _FEWEST_LINKS, _AP_LINKS // 2 if quick else _AP_LINKS))
     telling = []
     for index, (_, readings) in enumerate(links):
-        far = lined_dbm(index, readings) < hearing.limit_dbm - _SURELY_SILENT * line.scatter_db
-        telling.append(_without_far_silence(places, readings, far))
+        above_limit = (lined_dbm(index, readings) - hearing.limit_dbm) / line.scatter_db
+        telling.append(_telling(places, readings, above_limit))
     blocks = [
         block(index, readings.thinned(places, lined_dbm(index, readings), most))
         for index, readings in enumerate(telling)
     ]
     sample = _sample(places, telling, _SAMPLE_LINKS // 2 if quick else _SAMPLE_LINKS)
-    whole = sum(map(len, sample.values())) == sum(map(len, telling))
+    whole = sum(map(len, sample.values())) == sum(map(len, telling)) == sum(len(b.readings) for b in blocks)
     sampled = blocks if whole else [block(index, readings) for index, readings in sample.items()]
     sizes_db, hearing = _sizes(shared, sampled, hearing, _QUICK_ROUNDS if quick else _ROUNDS)
 
     covariances = [each.covariance(sizes_db) for each in blocks]
     deviations = shared.deviations(sizes_db)
     solution = Solution.of(blocks, covariances, deviations)
+    large = sum(len(each.readings) for each in blocks) > _SAMPLE_LINKS
     if not whole and not all(each.readings.heard.all() for each in blocks):
         for _ in range(_SETTLING_ROUNDS):
-            _settle(solution, hearing)
+            _settle(solution, hearing, roughly=large)
             solution = Solution.of(blocks, covariances, deviations)
-    errors = np.concatenate([_errors(*each.left_out(), each.block) for each in solution.aps])
+    checked = solution.aps[:: 3 if large else 1]
+    errors = np.concatenate([_errors(*each.left_out(), each.block) for each in checked])
     wider = widening(errors, 4 + len(errors) / 2)
     return Building(places, plan, shared, sizes_db, hearing, wider, solution)
 
@@ -94,44 +100,46 @@ def of_one_ap(ap: Ap, places: Places, rssi_dbm: Floats, plan: FloorPlan) -> Buil
     return Building(places, plan, shared, _USUAL_DB, Hearing(), 1.0, solution)
 
 
-def held_out_errors_db(building: Building) -> tuple[Floats, Floats]:
-    """The error on each heard link, fitted and with a fifth of the places left out.
+def held_out_dbm(building: Building) -> tuple[Floats, Floats]:
+    """Each heard link as it was read, and as predicted with a fifth of the places left out.
 
     The parts' sizes and the APs' positions stay as all the places made them.
     """
-    blocks = [each.block for each in building.solution.aps]
-    covariances = [block.covariance(building.sizes_db) for block in blocks]
-    deviations = building.terms.deviations(building.sizes_db)
+    readings = [each.block.readings for each in building.solution.aps]
     fold_of = np.random.default_rng(0).permutation(len(building.places)) % _FOLDS
-    held_out = []
+    pairs = []
     for fold in range(_FOLDS):
-        hidden = [fold_of[block.readings.place] == fold for block in blocks]
-        solution = Solution.of(blocks, covariances, deviations, hidden)
-        for solved, covariance, rows in zip(solution.aps, covariances, hidden, strict=True):
-            block = solved.block
-            fitted_dbm = block.expected_dbm + block.columns @ solution.weights + covariance @ solved.pull
-            held_out.append((fitted_dbm - block.value_dbm)[rows & block.readings.heard])
+        hidden = [fold_of[each.place] == fold for each in readings]
+        for each, rows, found_dbm in zip(readings, hidden, building.solution.without(hidden), strict=True):
+            pairs.append(np.array([each.rssi_dbm[rows], found_dbm])[:, each.heard[rows]])
+    read_dbm, predicted_dbm = np.hstack(pairs)
+    return read_dbm, predicted_dbm
+
+
+def fitted_errors_db(building: Building) -> Floats:
+    """The fit less the reading, on each heard link."""
     noise = building.sizes_db["noise"] ** 2
-    fitted = [
-        (-noise / each.block.readings.merged * each.pull)[each.block.readings.heard]
-        for each in building.solution.aps
-    ]
-    return np.concatenate(fitted), np.concatenate(held_out)
+    solved = [(each.pull, each.block.readings) for each in building.solution.aps]
+    return np.concatenate([(-noise / readings.merged * pull)[readings.heard] for pull, readings in solved])
 
 
 def _errors(predicted_dbm: Floats, variance: Floats, block: Block) -> Floats:
     return np.asarray(((block.value_dbm - predicted_dbm) / np.sqrt(variance))[block.readings.heard])
 
 
-def _without_far_silence(places: Places, readings: Readings, far: np.ndarray) -> Readings:
-    """Far beyond hearing, a few silent links say as much as all of them."""
-    rows = np.flatnonzero(far & ~readings.heard)
-    if len(rows) <= _FAR_SILENT:
+def _telling(places: Places, readings: Readings, above_limit: Floats) -> Readings:
+    """Most links of a scan are silent, and the farther beyond hearing, the fewer of them say as much as all.
+
+    `above_limit` is the signal expected on each link, in deviations over the limit of hearing.
+    """
+    silent = np.flatnonzero(~readings.heard)
+    most = max(_SILENT_LINKS, int(_SILENT_SHARE * readings.heard.sum()))
+    if len(silent) <= most:
         return readings
-    kept = np.ones(len(readings), bool)
-    kept[rows] = False
-    kept[rows[places.take(readings.place[rows]).spread_out(_FAR_SILENT)[0]]] = True
-    return readings.take(kept)
+    some = readings.take(silent)
+    some = some.thinned(places, np.zeros(len(some)), most, np.clip(1 + above_limit[silent] / 3, 0.2, 1))
+    parts = zip(vars(readings.take(readings.heard)).values(), vars(some).values(), strict=True)
+    return Readings(*map(np.concatenate, parts))
 
 
 def _sample(places: Places, readings: Sequence[Readings], most: int) -> dict[int, Readings]:
@@ -159,27 +167,24 @@ def _sizes(
     own = [*kernels.SIZES_DB, "noise"]
     stacks = []
     for block in blocks:
-        stack = np.zeros((len(own), len(block.readings), len(block.readings)))
-        for name, kernel in block.ends.kernels(block.ends):
-            stack[own.index(name)] = kernel
-        stack[-1] = np.diag(1 / block.readings.merged)
-        stacks.append(stack)
+        parts = block.ends.kernels() | {"noise": np.diag(1 / block.readings.merged)}
+        stacks.append(np.array([parts[name].ravel() for name in own], np.float32))
     usual = 2 * np.log(list(_USUAL_DB.values()))
     log_variance = usual.copy()
     for done in range(rounds):
         variance = np.exp(log_variance)
         sizes_db = dict(zip(_USUAL_DB, np.sqrt(variance).tolist(), strict=True))
         covariances = [
-            np.tensordot(variance[: len(own)], stack, 1) + block.offsets()
+            (variance[: len(own)].astype(np.float32) @ stack).reshape(len(block.readings), -1)
+            + block.offsets()
             for block, stack in zip(blocks, stacks, strict=True)
         ]
         solution = Solution.of(blocks, covariances, shared.deviations(sizes_db))
         # What each part explains, and what it would if its size were right.
         seen, due = np.zeros((2, len(usual)))
         for solved, stack in zip(solution.aps, stacks, strict=True):
-            flat = stack.reshape(len(own), -1)
-            seen[: len(own)] += flat @ np.outer(solved.pull, solved.pull).ravel()
-            due[: len(own)] += flat @ (solved.inverse - solved.shared @ solved.shared.T).ravel()
+            seen[: len(own)] += stack @ np.outer(solved.pull, solved.pull).ravel()
+            due[: len(own)] += stack @ (solved.inverse - solved.shared @ solved.shared.T).ravel()
         seen, due = seen * variance, due * variance
         doubt = (solution.root**2).sum(axis=1)
         for index, name in enumerate(terms.SIZES_DB, len(own)):
@@ -192,23 +197,27 @@ def _sizes(
     return dict(zip(_USUAL_DB, np.exp(log_variance / 2).tolist(), strict=True)), hearing
 
 
-def _settle(solution: Solution, hearing: Hearing, *, refit: bool = False) -> Hearing:
+def _settle(solution: Solution, hearing: Hearing, *, refit: bool = False, roughly: bool = False) -> Hearing:
     """Moves each silent link's stand-in towards what the other links now predict of it."""
     unheard = [(each, ~each.block.readings.heard) for each in solution.aps]
     unheard = [(each, silent) for each, silent in unheard if silent.any()]
     if not unheard:
         return replace(hearing, miss=Hearing().miss)
-    predicted_dbm, variance = np.hstack([np.array(each.left_out())[:, silent] for each, silent in unheard])
+    predicted_dbm, variance = np.hstack(
+        [np.array(each.left_out(roughly=roughly))[:, silent] for each, silent in unheard]
+    )
     if refit:
         readings = [each.block.readings for each in solution.aps]
-        heard_dbm = np.concatenate([each.rssi_dbm[each.heard] for each in readings])
-        hearing = Hearing.fit(heard_dbm, predicted_dbm, variance)
+        rssi_dbm, merged = np.hstack([[each.rssi_dbm, each.merged] for each in readings])
+        hearing = Hearing.fit(rssi_dbm, merged, predicted_dbm, variance)
     stand_ins = np.array(hearing.stand_ins(predicted_dbm, variance))
     ends = np.cumsum([silent.sum() for _, silent in unheard])[:-1]
     for (each, silent), (value_dbm, doubt) in zip(unheard, np.split(stand_ins, ends, axis=1), strict=True):
         # Neighbours that all move at once overshoot, so each goes only part of the way.
         block = each.block
-        new, old = 0.7 / doubt, 0.3 / block.doubt[silent]
-        block.value_dbm[silent] = (new * value_dbm + old * block.value_dbm[silent]) / (new + old)
-        block.doubt[silent] = 1 / (new + old)
+        new, old = 0.7 * block.readings.merged[silent] ** _MERGED_SAY / doubt, 0.3 / block.doubt[silent]
+        value_dbm = (new * value_dbm + old * block.value_dbm[silent]) / (new + old)
+        block.value_dbm[silent], block.doubt[silent] = np.round(
+            [value_dbm, 0.01 + 1 / (new + old)], STORED_DIGITS
+        )
     return hearing

@@ -49,17 +49,17 @@ class Places:
     def xy_m(self) -> Floats:
         return np.column_stack([self.x_m, self.y_m])
 
-    def spread_out(self, most: int, least_m: float = 0.0) -> tuple[Indices, Floats]:
-        """Up to `most` rows, each the farthest from those before it, and how far that was."""
+    def spread_out(
+        self, most: int, least_m: float = 0.0, weight: Floats | float = 1.0
+    ) -> tuple[Indices, Floats]:
+        """Up to `most` rows, each the farthest from those before it, and how far that was, times `weight`."""
         rows, gaps_m = [0], [np.inf]
         squares = np.full(len(self), np.inf)
-        x_m, y_m, z_m = self.x_m, self.y_m, self.floor * _FLOOR_APART_M
+        spots, storeys, weight = self.x_m + 1j * self.y_m, self.floor * _FLOOR_APART_M, np.square(weight)
         while len(rows) < most:
-            last = rows[-1]
-            squares = np.minimum(
-                squares, (x_m - x_m[last]) ** 2 + (y_m - y_m[last]) ** 2 + (z_m - z_m[last]) ** 2
-            )
-            row = int(np.argmax(squares))
+            apart = spots - spots[rows[-1]]
+            apart = apart.real**2 + apart.imag**2 + (storeys - storeys[rows[-1]]) ** 2
+            row = int(np.minimum(squares, weight * apart, out=squares).argmax())
             if squares[row] <= least_m**2:
                 break
             rows.append(row)
@@ -144,14 +144,19 @@ class Readings:
     def take(self, rows: Indices | Mask) -> Readings:
         return Readings(self.place[rows], self.rssi_dbm[rows], self.merged[rows], self.method[rows])
 
-    def thinned(self, places: Places, expected_dbm: Floats, most: int) -> Readings:
-        """At most so many. Heard neighbours are averaged, about `expected_dbm`; of silent ones, one stays."""
+    def thinned(
+        self, places: Places, expected_dbm: Floats, most: int, weight: Floats | float = 1.0
+    ) -> Readings:
+        """At most so many. Heard neighbours are averaged, about `expected_dbm`; of silent ones, one stays.
+
+        More are kept where `weight` is high.
+        """
         if len(self) <= most:
             return self
         here = places.take(self.place)
         # Only links of one kind are neighbours.
         kinds = replace(here, floor=here.floor + 1e3 * (2 * self.method + self.heard))
-        kept = kinds.spread_out(most)[0]
+        kept = kinds.spread_out(most, weight=weight)[0]
         nearest = kinds.gaps_m(kinds.take(kept)).argmin(axis=1)
         merged = np.bincount(nearest, self.merged)
         excess_db = np.bincount(nearest, self.merged * (self.rssi_dbm - expected_dbm)) / merged

@@ -16,9 +16,9 @@ from fitting.models.building.kernels import Ends
 from fitting.models.building.links import Places, Rays, Readings, Source, same_spot
 from fitting.models.building.solution import Block, Solution, Solved
 from fitting.models.building.terms import Terms
-from fitting.statistics.arrays import Floats
+from fitting.statistics.arrays import Floats, Singles
 
-_CELLS_AT_ONCE = 40_000  # small enough for the processor's cache
+_CELLS_AT_ONCE = 48_000  # small enough for the processor's cache
 _UNMEASURED_FLOOR_DB = 8.0
 
 
@@ -42,17 +42,8 @@ class View:
         return rssi_dbm, sigma_db
 
     def _chunks(self, count: int) -> Iterator[slice]:
-        size = max(_CELLS_AT_ONCE // max(len(self.solved.pull) if self.solved else 0, 20), 256)
+        size = max(_CELLS_AT_ONCE // max(len(self.solved.pull) if self.solved else 0, 60), 256)
         return (slice(start, start + size) for start in range(0, count, size))
-
-    @cached_property
-    def known(self) -> tuple[Ends, Floats, Floats]:
-        """Its measured links, the inverse of their covariance, and their columns."""
-        assert self.solved
-        block = self.solved.block
-        arrays = (array.astype(np.float32) for array in (block.ends.rows, self.solved.inverse, block.columns))
-        rows, inverse, columns = arrays
-        return Ends(rows), inverse, columns  # type: ignore[return-value, arg-type]
 
 
 class Links:
@@ -62,47 +53,51 @@ class Links:
         self._view, self._building = view, view.building
         self._rays = Rays(view.source, places, view.building.plan)
         self._expected_dbm, self._columns = view.building.terms.at(self._rays)
-        self.ends = Ends.of(self._rays, view.building.terms.turn, np.float32)
+        self.ends = Ends.of(self._rays, view.building.terms.turn)
 
     @cached_property
     def rssi_dbm(self) -> Floats:
-        rssi_dbm = self._expected_dbm + self._view.shift_db + self._columns @ self._building.weights
+        rssi_dbm = self._expected_dbm + self._view.shift_db + self._columns @ self._building.solution.weights
         if solved := self._view.solved:
-            rssi_dbm += self.with_known @ solved.pull.astype(np.float32)
+            rssi_dbm += self.with_known @ solved.pull
         return np.asarray(rssi_dbm)
 
     @cached_property
-    def with_known(self) -> Floats:
+    def with_known(self) -> Singles:
         """The covariance with the AP's measured links."""
-        return self.ends.covariance(self._view.known[0], self._building.sizes_db)
+        assert self._view.solved
+        return self.ends.covariance(self._view.solved.block.ends, self._building.sizes_db)
 
     @cached_property
-    def _say(self) -> Floats:
-        """That of each measured link."""
-        return self.with_known @ self._view.known[1]
+    def explained(self) -> Singles:
+        """Times its transpose, the covariance that the AP's own readings take away."""
+        solved = self._view.solved
+        return (
+            self.with_known @ solved.whitening.T if solved else np.zeros((len(self._columns), 0), np.float32)
+        )
 
     @cached_property
-    def shared(self) -> Floats:
+    def shared(self) -> Singles:
         """How each link follows the independent errors of the shared weights."""
-        columns = self._columns - self._say @ self._view.known[2] if self._view.solved else self._columns
-        return columns @ self._building.root
+        solved = self._view.solved
+        columns = self._columns - self.explained @ solved.white if solved else self._columns
+        return columns @ self._building.solution.root
 
     @cached_property
-    def own_variance(self) -> Floats:
+    def own_variance(self) -> Singles:
         """Given the shared weights, and with the noise of one reading."""
         variance = self.ends.variance(self._building.sizes_db)
-        if self._view.solved:
-            variance = np.maximum(variance - np.einsum("ij,ij->i", self._say, self.with_known), 0)
+        variance = np.maximum(variance - np.einsum("ij,ij->i", self.explained, self.explained), 0)
         return np.asarray(variance + self._building.sizes_db["noise"] ** 2)
 
-    def own_covariance(self, others: Links) -> Floats:
-        covariance = self.ends.covariance(others.ends, self._building.sizes_db)
-        return covariance - self._say @ others.with_known.T if self._view.solved else covariance
+    def own_covariance(self, others: Links) -> Singles:
+        return (
+            self.ends.covariance(others.ends, self._building.sizes_db) - self.explained @ others.explained.T
+        )
 
     @cached_property
     def unmeasured_db(self) -> Floats:
-        """The deviation for floors crossed beyond those that any heard link crossed."""
-        return _UNMEASURED_FLOOR_DB * np.clip(self._rays.floors - self._building.most_floors, 0, 2)
+        return self._building.unmeasured_db(self._rays.floors)
 
     @property
     def sigma_db(self) -> Floats:
@@ -139,19 +134,14 @@ class Building:
     def _by_name(self) -> dict[str, Solved]:
         return {each.block.source.ap.ap: each for each in self.solution.aps}
 
-    @cached_property
-    def weights(self) -> Floats:
-        return self.solution.weights.astype(np.float32)  # type: ignore[return-value]
+    def unmeasured_db(self, floors: Floats) -> Floats:
+        """The deviation for floors crossed beyond those that any heard link crossed."""
+        return _UNMEASURED_FLOOR_DB * np.clip(floors - self._most_floors, 0, 2)
 
     @cached_property
-    def root(self) -> Floats:
-        return self.solution.root.astype(np.float32)  # type: ignore[return-value]
-
-    @cached_property
-    def most_floors(self) -> float:
-        """That a heard link crossed."""
+    def _most_floors(self) -> float:
         blocks = (each.block for each in self.solution.aps)
-        return max(float(np.abs(b.ends.rows[5, b.readings.heard]).max(initial=0)) for b in blocks)
+        return max(float(np.abs(b.ends.floors[b.readings.heard]).max(initial=0)) for b in blocks)
 
     def to_json(self) -> dict[str, Any]:
         """The readings and the sizes. The solution is worked out again from them, which is quick."""
@@ -196,8 +186,8 @@ def _block_json(block: Block) -> dict[str, Any]:
         "outside": source.outside,
         "power_db": source.power_db,
         "place": readings.place.tolist(),
-        "rssi_dbm": block.value_dbm.round(4).tolist(),
-        "doubt": block.doubt.round(4).tolist(),
+        "rssi_dbm": block.value_dbm.tolist(),
+        "doubt": block.doubt.tolist(),
         "merged": readings.merged.astype(int).tolist(),
         "method": readings.method.tolist(),
     }
