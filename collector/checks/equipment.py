@@ -75,7 +75,8 @@ class EquipmentChecks:
             return
         facts = None
         with checks.trying("firmware", "Check again, near the AP."):
-            facts = inspect(shell, ap.radio, self._link.bssid if self._link else None)
+            bssid = self._link.bssid if self._link else None
+            facts = inspect(shell, ap.radio, bssid, band=self._campaign.settings[0].band)
             self._ap_bssid, self._in_use = facts.radio.bssid, self._in_use or facts.leased
             checks.add("firmware", access_point.check_firmware(facts))
         if facts is None:

@@ -82,7 +82,11 @@ def repair_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _no
         with ExitStack() as stack:
             ap_shell, server_shell = _shells(campaign, ask, stack)
             if ap_shell:
-                attempt(lambda: repair(ap_shell, campaign.ap.radio, campaign.ap.lease_s, tell))
+                attempt(
+                    lambda: repair(
+                        ap_shell, campaign.ap.radio, campaign.ap.lease_s, tell, band=campaign.settings[0].band
+                    )
+                )
             return stop_server(server_shell, campaign.traffic.port) if server_shell else []
 
     attempt(lambda: laptop.repair(interface, campaign.capture.second_adapter))
@@ -139,14 +143,17 @@ def _access_point(
         return manual, {"firmware": "manual"}
     ap = campaign.ap
     router = stack.enter_context(
-        openwrt(shell, station, radio=ap.radio, country=ap.country, lease_s=ap.lease_s, tell=tell)
+        openwrt(
+            shell,
+            station,
+            band=campaign.settings[0].band,
+            radio=ap.radio,
+            country=ap.country,
+            lease_s=ap.lease_s,
+            tell=tell,
+        )
     )
     for repair in router.repaired:
         tell(f"An earlier collector was cut off: {repair}.")
-    facts = router.facts
-    if facts.hazard and len({(each.channel, each.bandwidth_mhz) for each in campaign.settings}) > 1:
-        raise EquipmentError(facts.hazard)
-    if ap.country in (None, facts.global_country):
-        for obstacle in dict.fromkeys(filter(None, map(facts.obstacle, campaign.settings))):
-            tell(f"Some runs will be refused. {obstacle}")
+    router.admit(campaign.settings)
     return router, {"firmware": router.facts.firmware, "ap_model": router.facts.model}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from drivers.equipment.protocols import Ask, ReadBack, SettingRefused, Station, Tell
+from drivers.equipment.protocols import Ask, Occupancy, ReadBack, SettingRefused, Station, Tell
 from drivers.equipment.setting import Setting
 from drivers.errors import EquipmentError
 
@@ -34,6 +34,9 @@ class ManualLease:
                 raise EquipmentError(f"There is no link, and nothing shows that the AP was on {setting}.")
         return ReadBack(setting.channel, setting.bandwidth_mhz, setting.tx_power_dbm)
 
+    def occupancy(self) -> Occupancy:
+        return Occupancy()
+
 
 class ManualAp:
     """With nobody to ask, it takes the AP to be on the one setting that it is first given."""
@@ -56,7 +59,8 @@ class ManualAp:
             self._change_to(setting)
         if self._bssid is None:
             raise EquipmentError(
-                "The laptop is not connected. Connect capture.interface to the AP's 5 GHz network."
+                f"The laptop is not connected. Connect capture.interface to the AP's "
+                f"{setting.band:g} GHz network."
             )
         link_up = self._station.associated_bssid() == self._bssid
         yield ManualLease(self._bssid, link_up, setting, self._station, self._ask)

@@ -8,7 +8,9 @@ from drivers.openwrt.script import Answer
 _TICK_S = 0.02  # two readings of /proc/uptime
 
 
-def on_air_throughout(answer: Answer, step: int, began_ago_s: float, host: str, earlier: int = 0) -> ReadBack:
+def on_air_throughout(
+    answer: Answer, step: int, began_ago_s: float, host: str, earlier: int = 0, band: float = 5
+) -> ReadBack:
     """What was on air from `began_ago_s` before the answer arrived until the AP ended the step, or now.
 
     `earlier` counts the notes that had reached us when the run began. If none had, their ages must tell: the
@@ -27,7 +29,7 @@ def on_air_throughout(answer: Answer, step: int, began_ago_s: float, host: str, 
             readings = []  # this one was in force when the run began, whatever came before
         elif not readings:
             raise EquipmentError(f"{host} was so slow that the run began before the setting was on air.")
-        readings.append(parse_reading(note.reading))
+        readings.append(parse_reading(note.reading, band))
     first = readings[0] if readings else None
     if first is None or None in readings:
         raise EquipmentError(f"{host}: the radio went off air during the run. See its `logread` for radar.")

@@ -1,25 +1,51 @@
 """Undoing at once what a dead collector left on the AP, without waiting for its lease to run out."""
 
-from contextlib import closing
+import time
+from contextlib import closing, suppress
 
-from drivers.equipment.protocols import Shell, Tell
+from drivers.equipment.protocols import Shell, Tell, Unreachable
+from drivers.errors import EquipmentError
 from drivers.openwrt.inspection import inspect
 from drivers.openwrt.tenancy import DEFAULT_LEASE_S, UNDONE, Tenancy
-from drivers.openwrt.waiting import Patience, Waiter, radar_wait_s
+from drivers.openwrt.waiting import Patience, Waiter
 
 
 def repair(
-    shell: Shell, radio: str | None, lease_s: float | None, tell: Tell, patience: Patience | None = None
+    shell: Shell,
+    radio: str | None,
+    lease_s: float | None,
+    tell: Tell,
+    patience: Patience | None = None,
+    band: float = 5,
 ) -> list[str]:
-    """Says what it undid. If that restarts the radio, it returns once the radio is back."""
+    """Says what it undid. If that restarts the radio, it returns once the radio is back.
+
+    Whatever the lease, it waits for `patience.repair_s` in all: the AP needs no help to finish.
+    """
     wait = Waiter(shell, None, tell, patience or Patience())
-    with closing(Tenancy(shell, lease_s or DEFAULT_LEASE_S)) as tenancy:
-        patience_s = tenancy.lease_s + wait.patience.rejoin_s / 2
-        left = wait.until_answered(tenancy.claim, patience_s, first=True)
+    lease_s = lease_s or DEFAULT_LEASE_S
+    end = time.monotonic() + wait.patience.repair_s
+
+    def left_s() -> float:
+        return end - time.monotonic()
+
+    # Its own lease is short, since it may have to leave before it can give that back.
+    with closing(Tenancy(shell, min(lease_s, DEFAULT_LEASE_S))) as tenancy:
+        try:
+            left = wait.until_answered(
+                tenancy.claim, min(lease_s + wait.patience.rejoin_s / 2, left_s()), first=True
+            )
+        except Unreachable as error:
+            raise Unreachable(
+                f"{error} If it was left changed, it restores itself when its lease of {lease_s:g} s ends."
+            ) from error
         if "radio" in left:
-            patience_s += radar_wait_s(52, 20)
             with tenancy.without_renewals():
                 wait.let_go_down()
-            wait.until_answered(lambda timeout_s: inspect(shell, radio, None, timeout_s), patience_s)
-        wait.until_answered(tenancy.release, patience_s)
+            try:
+                wait.until_answered(lambda timeout_s: inspect(shell, radio, None, timeout_s, band), left_s())
+            except EquipmentError:
+                tell("The AP is going back to its own settings, but its radio was not seen on air yet.")
+        with suppress(Unreachable):
+            wait.until_answered(tenancy.release, left_s())
     return [UNDONE[each] for each in left]

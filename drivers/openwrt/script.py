@@ -1,14 +1,16 @@
-"""Running `lease.sh` on the AP, and reading its answers."""
+"""Running `scripts/` on the AP, and reading its answers."""
 
 import re
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from drivers.equipment.protocols import Shell, Unreachable
+from drivers.equipment.protocols import ChannelSurvey, Shell, Unreachable
 from drivers.errors import EquipmentError
+from drivers.openwrt.iw import parse_survey
 
 _NOT_FOUND = 127
+_QUESTIONS = ("look", "pending", "inspect", "log")
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Answer:
     details: tuple[str, ...]
     step: int | None  # the serial of the change of power that the notes are about
     notes: tuple[Note, ...]
+    surveys: tuple[ChannelSurvey | None, ...] = ()  # the first is from the start of that step
 
     def holds(self, step: int | None) -> bool:
         """Whether that change of power has been in force ever since it was made."""
@@ -31,7 +34,9 @@ class Answer:
 
 
 def run_script(shell: Shell, *arguments: object, timeout_s: float) -> str:
-    done = shell.run(["sh", "-s", *map(str, arguments)], stdin=_script(), timeout_s=timeout_s)
+    parts = ("inspect",) if arguments[0] in _QUESTIONS else ("power", "reload", "lease")
+    script = "".join(map(_part, ("common", *parts)))
+    done = shell.run(["sh", "-s", *map(str, arguments)], stdin=script, timeout_s=timeout_s)
     # Never the output: netifd's status holds the Wi-Fi key.
     complaint = done.err.strip().rpartition("\n")[2].rstrip(".") or f"exit code {done.code}"
     if done.code == _NOT_FOUND:
@@ -50,10 +55,12 @@ def run_script(shell: Shell, *arguments: object, timeout_s: float) -> str:
 
 def parse_answer(text: str, name: str) -> Answer:
     try:
-        head, *notes, uptime = text.splitlines()
+        head, *lines, uptime = text.splitlines()
+        notes = [line for line in lines if not line.startswith("survey")]
+        surveys = tuple(parse_survey(line.replace(";", "\n")) for line in lines if line.startswith("survey"))
         (verdict, *details), uptime_s = head.split(), float(uptime)
         step = int(notes.pop(0)) if notes else None
-        return Answer(verdict, tuple(details), step, tuple(_note(line, uptime_s) for line in notes))
+        return Answer(verdict, tuple(details), step, tuple(_note(line, uptime_s) for line in notes), surveys)
     except ValueError:
         raise Unreachable(f"{name}: its answer was cut off.") from None
 
@@ -69,7 +76,9 @@ def _note(line: str, uptime_s: float) -> Note:
 
 
 @cache
-def _script() -> str:
+def _part(name: str) -> str:
     """Without comments and indentation, since it may have to cross a very weak link."""
-    lines = map(str.strip, files(__package__).joinpath("lease.sh").read_text("utf-8").splitlines())
+    lines = map(
+        str.strip, files(__package__).joinpath("scripts", f"{name}.sh").read_text("utf-8").splitlines()
+    )
     return "".join(f"{line}\n" for line in lines if line and not line.startswith("#"))

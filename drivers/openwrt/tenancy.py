@@ -5,6 +5,7 @@ import secrets
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -56,6 +57,7 @@ class Tenancy:
         # From a random start, so that another collector's notes cannot pass for ours.
         self._serial = secrets.randbelow(10**9)
         self._needed_until = self._lapses_by = self._last_sent = 0.0
+        self._round_trips_s: deque[float] = deque(maxlen=4)
         self._turn = threading.RLock()
         self._closing = threading.Event()
         threading.Thread(target=self._keep_renewing, name="lease", daemon=True).start()
@@ -64,6 +66,15 @@ class Tenancy:
     def lapses_in_s(self) -> float:
         """The longest that the AP can keep our changes if it hears no more from us."""
         return max(self._lapses_by - now(), 0)
+
+    @property
+    def name(self) -> str:
+        return self._identity.name
+
+    @property
+    def round_trip_s(self) -> float:
+        """The slowest of the last few commands that were answered."""
+        return max(self._round_trips_s, default=math.inf)
 
     def claim(self, timeout_s: float) -> tuple[str, ...]:
         """Returns what had been left changed, of "power" and "radio". The AP has begun to undo it."""
@@ -90,10 +101,10 @@ class Tenancy:
                 raise Lapsed(f"{self._shell.name} has gone back to its own settings, or has rebooted.")
             return answer
 
-    def renew(self, timeout_s: float) -> Answer:
+    def renew(self, timeout_s: float, *, surveying: bool = False) -> Answer:
         """Also after a lapse, since the AP's notes outlive it."""
         with self._turn:
-            return self._exchange("renew", timeout_s=timeout_s)
+            return self._exchange("renew", *["surveying"] * surveying, timeout_s=timeout_s)
 
     def need(self, seconds: float) -> None:
         self._needed_until = now() + seconds
@@ -139,6 +150,7 @@ class Tenancy:
             self.in_touch = False
             raise
         self.in_touch = True
+        self._round_trips_s.append(now() - sent)
         self._lapses_by = now() + hold_s + self.grace_s + 2
         if self.step:
             self.step.safe_until = sent + hold_s if answer.holds(self.step.serial) else 0

@@ -9,7 +9,8 @@ from typing import TypeVar
 from drivers.equipment.protocols import ReadBack, SettingRefused, Shell, Station, Tell, Unreachable
 from drivers.equipment.setting import Setting, centre_frequency_mhz, channel_frequency_mhz, needs_radar_check
 from drivers.errors import EquipmentError
-from drivers.openwrt.inspection import look
+from drivers.openwrt.inspection import look, read_log
+from drivers.openwrt.log import does_not_start
 from drivers.openwrt.radio import Radio, RadioDown
 
 T = TypeVar("T")
@@ -25,11 +26,12 @@ class Patience:
     settle_s: float = 3  # for a radio that has been told to restart to go down
     pause_s: float = 0.25
     hurried_s: float = 8  # for the radio to return after Ctrl-C
+    repair_s: float = 50  # for the whole of a repair, which systemd ends at its units' TimeoutStopSec
 
 
-def radar_wait_s(channel: int, bandwidth_mhz: int) -> float:
+def radar_wait_s(channel: int, bandwidth_mhz: int, band: float = 5) -> float:
     """The longest silence before the first beacon: a minute, or ten in Europe's weather radar band."""
-    if not needs_radar_check(channel, bandwidth_mhz):
+    if not needs_radar_check(channel, bandwidth_mhz, band):
         return 0
     centre_mhz = centre_frequency_mhz(channel, bandwidth_mhz) or channel_frequency_mhz(channel)
     low, high = _WEATHER_RADAR_MHZ
@@ -53,7 +55,12 @@ class Waiter:
         return self._station.associated_bssid() if self._station else None
 
     def until_joined(self, radio: Radio, timeout_s: float) -> bool:
-        return bool(self._station and self._station.wait_for_link(timeout_s, radio.bssid))
+        if self._station is None:
+            return False
+        # Knowing the channel spares the laptop a scan of all the others.
+        seen = radio.on_air if timeout_s else None
+        frequency_mhz = channel_frequency_mhz(seen.channel, radio.band) if seen else None
+        return bool(self._station.wait_for_link(timeout_s, radio.bssid, frequency_mhz))
 
     def answer_s(self) -> float:
         """With no link only a cable can answer, and that is quick."""
@@ -88,24 +95,22 @@ class Waiter:
             time.sleep(self.patience.pause_s)
             if self._station:
                 self._station.wait_for_link(self.patience.answer_s)
-            timeout_s = 1.5 * self.answer_s()  # the AP may just be slow
+            # The AP may just be slow.
+            timeout_s = min(1.5 * self.answer_s(), max(end - time.monotonic(), self.answer_s()))
 
     def until_seen(self, radio: Radio, patience_s: float) -> Radio:
-        return self.until_answered(
-            lambda timeout_s: look(self._shell, radio.name, radio.bssid, timeout_s), patience_s
-        )
+        return self.until_answered(lambda timeout_s: look(self._shell, radio, timeout_s), patience_s)
 
     def until_tuned(
-        self, before: Radio, setting: Setting, options: dict[str, str], patience_s: float
+        self, which: Radio, before: Radio, setting: Setting, options: dict[str, str], patience_s: float
     ) -> Radio:
         """The radio once it is on air with those options, though perhaps not on the channel asked for."""
         wanted = shape(setting)
-        radio = self._until_back(before, before, wanted, options, patience_s)
-        if radio and radio.gave_up:
-            raise SettingRefused(
-                f"The AP's radio does not start on channel {setting.channel} at {setting.bandwidth_mhz} MHz. "
-                "See its `logread`; set ap.country, or change the sweep."
-            )
+        radio = self._until_back(which, before, wanted, options, patience_s)
+        if radio and (log := radio.refusal_of(options)) is not None:
+            raise SettingRefused(does_not_start(setting, log))
+        if radio and _has_loaded(radio, options) and (radio.gave_up or radio.on_air is None):
+            raise SettingRefused(does_not_start(setting, read_log(self._shell, self.patience.answer_s)))
         if radio is None or radio.on_air is None:
             raise Unreachable(
                 f"The AP was not back {patience_s:.0f} s after going to channel {setting.channel} at "
@@ -123,7 +128,7 @@ class Waiter:
         if original.on_air is None:
             return
         wanted = shape(original.on_air)
-        if radar_wait_s(*wanted):
+        if radar_wait_s(*wanted, original.band):
             self._tell("The AP is back on its own channel, and listens for radar before it goes on air.")
             return
         patience_s = self.patience.hurried_s if self._hurried else self.patience.rejoin_s
@@ -146,9 +151,11 @@ class Waiter:
             self._until_worth_asking(which, wanted, left_s)
             try:
                 timeout_s = max(min(1.5 * self.patience.answer_s, end - time.monotonic()), 1)
-                radio = look(self._shell, which.name, which.bssid, timeout_s)
+                radio = look(self._shell, which, timeout_s)
             except (Unreachable, RadioDown):
                 radio = None
+            if radio and options and radio.refusal_of(options) is not None:
+                break
             if radio and _has_loaded(radio, options):
                 now = shape(radio.on_air) if radio.on_air else None
                 if now == wanted or radio.gave_up or (now not in (None, old) and now == stray):
@@ -162,9 +169,12 @@ class Waiter:
         if self._station is None:
             return
         end = time.monotonic() + min(left_s, 2 * self.patience.answer_s)
-        frequency_mhz = channel_frequency_mhz(wanted[0])
+        frequency_mhz = channel_frequency_mhz(wanted[0], radio.band)
         while not self._station.wait_for_link(self.patience.settle_s, radio.bssid, frequency_mhz, wanted[1]):
-            if time.monotonic() >= end or self._station.wait_for_link(0):
+            if self._station.wait_for_link(0):
+                return
+            if time.monotonic() >= end:  # it may be on another channel, having failed to start on this one
+                self._station.wait_for_link(min(self.patience.settle_s, left_s), radio.bssid)
                 return
 
 

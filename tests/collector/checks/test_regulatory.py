@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from collector.checks.access_point import check_regulatory
-from collector.checks.regulatory_db import fetch_rules, rule_for
 from drivers.equipment.protocols import Completed
 from drivers.equipment.setting import Setting
 from drivers.openwrt.inspection import inspect
+from drivers.openwrt.regulatory_db import fetch_rules, rule_for
 from tests.drivers.openwrt.router import Router
 
 DFS, AUTO_BW = 4, 16
@@ -73,6 +73,13 @@ def test_the_sweep_is_judged_by_the_country_that_it_would_run_in(facts, country,
     assert finding.status == status
     assert words in finding.detail
     assert bool(finding.cure) == (status == "failed")
+
+
+def test_a_radar_channel_needs_the_radios_own_country(program, tmp_path):
+    in_the_kernel_only = inspect(Router(program, tmp_path))
+    finding = check_regulatory(Holding(DATABASE), in_the_kernel_only, None, [Setting(52, 20, 10)])
+    assert (finding.status, finding.cure[:14]) == ("failed", "Set ap.country")
+    assert check_regulatory(Holding(DATABASE), in_the_kernel_only, "US", [Setting(52, 20, 10)]).status == "ok"
 
 
 def test_each_channel_is_complained_about_once(facts):

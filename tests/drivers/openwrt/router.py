@@ -1,5 +1,7 @@
 """An OpenWrt in a folder, with the air around it. The driver's real script runs on it, in busybox's ash."""
 
+import fcntl
+import os
 import shutil
 import time
 from dataclasses import dataclass
@@ -10,6 +12,7 @@ from drivers.shell.local import LocalShell
 
 BSSID = "02:00:00:00:00:0a"
 _LAB = Path(__file__).parents[2] / "lab/openwrt"
+_BASE_MHZ = {"2g": 2407, "5g": 5000, "6g": 5950}
 _WIRELESS = """
 config wifi-device 'radio1'
 	option band '5g'
@@ -18,6 +21,7 @@ config wifi-device 'radio1'
 
 config wifi-iface 'default_radio1'
 	option device 'radio1'
+	option mode 'ap'
 	option ssid 'survey'
 	option key 'wifi-secret'
 """
@@ -46,7 +50,7 @@ class Router:
         for folder in ("bin", "lib", "air", "etc/config"):
             (root / folder).mkdir(parents=True)
         # Only what stock OpenWrt has, and of that only what is used.
-        for applet in ("sh", "cat", "grep", "mkdir", "mv", "rm", "sed", "sleep", "sort"):
+        for applet in ("sh", "cat", "grep", "mkdir", "mv", "rm", "sed", "sleep", "tail"):
             (root / "bin" / applet).symlink_to(program("busybox"))
         (root / "bin/flock").symlink_to(program("flock"))
         for tool in (_LAB / "bin/uci", *Path(__file__).with_name("firmware").iterdir()):
@@ -60,7 +64,7 @@ class Router:
     def boot(self, country="US"):
         self.switch_off()
         (self.root / "tmp/.uci").mkdir(parents=True)
-        self.put(loaded="", country=country)
+        self.put(wireless="", log="", country=country)
         self.console("ubus call network reload")
         self.put(starting=0)
         (self.root / "air/restarts").write_text("")
@@ -69,6 +73,13 @@ class Router:
         """Without its folder, the script's background half ends by itself."""
         if (self.root / "tmp").exists():
             self.console('rm -r "$TMPDIR"', locked=True)
+
+    def configure(self, country="US", **options):
+        """Boots with these options of the radio in flash."""
+        for option, value in options.items():
+            self.console(f"uci set wireless.radio1.{option}={value}")
+        self.console("uci commit")
+        self.boot(country)
 
     def put(self, **files):
         for name, value in files.items():
@@ -80,7 +91,13 @@ class Router:
         return done.out
 
     def _air(self, name):
-        return (self.root / "air" / name).read_text().strip()
+        """Under the lock that the driver's script takes, so that no file is seen half written."""
+        ram = os.open(self.root / "tmp", os.O_RDONLY)
+        try:
+            fcntl.flock(ram, fcntl.LOCK_EX)
+            return (self.root / "air" / name).read_text().strip()
+        finally:
+            os.close(ram)
 
     @property
     def state(self):
@@ -95,7 +112,8 @@ class Router:
     @property
     def heard(self):
         power = self._air("power")
-        return (int(power) if power.isdigit() else 23) >= self.needed_dbm
+        joinable = self._air("off") == "0" and "'wifi-secret'" in self._air("wireless")
+        return joinable and (int(power) if power.isdigit() else 23) >= self.needed_dbm
 
     def until(self, condition):
         deadline = time.monotonic() + 60
@@ -124,6 +142,6 @@ class Router:
 
     def wait_for_link(self, timeout_s, bssid=None, frequency_mhz=None, bandwidth_mhz=None):
         channel, width, _ = self.state
-        link = Association(self.associated_bssid(), 5000 + 5 * channel, width)
+        link = Association(self.associated_bssid(), _BASE_MHZ[self._air("band")] + 5 * channel, width)
         asked = zip((bssid, frequency_mhz, bandwidth_mhz), vars(link).values(), strict=True)
         return link if link.bssid and all(wanted in (None, actual) for wanted, actual in asked) else None

@@ -59,10 +59,12 @@ def test_ctrl_c_restores_a_configured_power(router, claim):
     assert router.state == (36, 80, 17)
 
 
-def test_802_11n_is_not_taken_for_the_width_asked_for(router, claim):
+def test_802_11n_is_not_taken_for_the_width_asked_for(router, claim, told):
     router.console("uci set wireless.radio1.htmode=HT20 && uci commit wireless")
     router.boot()
     with claim() as ap:
+        ap.admit([Setting(36, 20, 10)])
+        assert "set to HT20; the survey uses VHT" in told[0]
         run(ap, 36, 20, 10)
         assert router.restarts == ["36 VHT20"]
 
@@ -113,15 +115,16 @@ def test_what_the_radio_cannot_do_is_refused_without_a_restart(router, claim, se
     assert router.restarts == []
 
 
-def test_a_radio_that_does_not_start_is_refused_and_restored(router, claim):
-    router.put(**{"broken-VHT40": ""})
-    with claim() as ap, pytest.raises(SettingRefused, match="does not start"):
+def test_a_radio_that_netifd_gives_up_on_is_refused_and_restored(router, claim):
+    router.put(**{"broken-VHT40": "", "gives-up": ""})
+    router.cabled = True
+    with claim() as ap, pytest.raises(SettingRefused, match=r"does not start.*Could not set channel"):
         run(ap, 36, 40, 10)
     assert router.state == ORIGINAL
 
 
 def test_the_lease_covers_the_radar_check(router, claim, told):
-    with claim() as ap:
+    with claim(country="US") as ap:
         assert run(ap, 52, 20, 10) == ReadBack(52, 20, 10)
     (hold_s,) = [int(argv[5]) for argv, _ in router.sent if argv[2] == "restart"]
     assert hold_s >= 60 + 18
@@ -229,13 +232,13 @@ def test_another_kind_of_host_is_named_as_such(router):
 
 def test_inspecting_changes_nothing_and_tells_what_check_needs(router):
     facts = inspect(router)
-    assert (facts.firmware, facts.release, facts.country, facts.leased) == (
+    assert (facts.firmware, facts.release, facts.limits.country, facts.leased) == (
         "OpenWrt 21.02.7",
         (21, 2),
         "US",
         False,
     )
-    assert facts.max_power_dbm == {36: 23, 40: 23, 44: 23, 48: 23, 52: 20}
-    assert facts.obstacle(Setting(48, 80, 23)) is None
-    assert "at 40 MHz" in facts.obstacle(Setting(52, 40, 10))  # 56 is not there
+    assert facts.limits.max_power_dbm == {36: 23, 40: 23, 44: 23, 48: 23, 52: 20}
+    assert facts.limits.channel_obstacle(Setting(48, 80, 23)) is None
+    assert "at 40 MHz" in facts.limits.channel_obstacle(Setting(52, 40, 10))  # 56 is not there
     assert [path.name for path in (router.root / "tmp").iterdir()] == [".uci"]

@@ -4,10 +4,11 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
-from drivers.equipment.protocols import ReadBack
+from drivers.equipment.protocols import ReadBack, Unreachable
 from drivers.equipment.setting import Setting
 from drivers.openwrt import identity
 from drivers.openwrt.inspection import inspect
@@ -22,8 +23,9 @@ def crash(router, lease_s):
     """A collector that changes the channel, the width and the power, and is never heard of again."""
     with closing(Tenancy(router, lease_s)) as tenancy:
         tenancy.claim(5)
-        tenancy.send("restart", "- radio1", "radio1", "channel=44", "htmode=VHT20", timeout_s=5, needed_s=60)
-        tenancy.send("power", "phy0-ap0", "phy0", 4, "auto", timeout_s=5, needed_s=0)
+        options = ("channel=44", "htmode=VHT20", "noscan=1")
+        tenancy.send("restart", "- radio1", "phy0-ap0", "radio1", *options, timeout_s=5, needed_s=60)
+        tenancy.send("power", "phy0-ap0", "phy0", 4, "auto", "radio1", "phy", 5220, timeout_s=5, needed_s=0)
 
 
 def test_the_ap_restores_itself_power_first(router):
@@ -110,6 +112,20 @@ def test_repair_undoes_a_crash_and_then_finds_nothing(router):
     assert len(repair(router, None, None, print, QUICK)) == 2
     assert (router.state, inspect(router).leased) == (ORIGINAL, False)
     assert repair(router, None, None, print, QUICK) == []
+
+
+def test_a_repair_does_not_wait_out_a_long_lease(router):
+    router.needed_dbm = 99
+    with pytest.raises(Unreachable, match="restores itself when its lease of 3600 s ends"):
+        repair(router, None, 3600, print, replace(QUICK, repair_s=0.2))
+
+
+def test_a_repair_does_not_wait_out_a_radar_check(router, told):
+    crash(router, lease_s=600)
+    router.put(**{"broken-VHT80": ""})  # as good as a radio that stays silent for ten minutes
+    router.cabled = True
+    assert len(repair(router, None, 3600, told.append, replace(QUICK, repair_s=0.5))) == 2
+    assert (router.state, "not seen on air yet" in told[-1]) == (ORIGINAL, True)
 
 
 def test_a_second_collector_is_refused_and_disturbs_nothing(router, claim):

@@ -97,19 +97,10 @@ def test_a_radio_that_netifd_is_still_setting_up_is_not_on_air():
 
 
 @pytest.mark.parametrize(
-    ("of_radio", "of_network", "expected"),
-    [
-        ({}, {}, "auto"),
-        ({"txpower": 17}, {}, "fixed 1700"),
-        ({"txpower": 0}, {}, "auto"),
-        ({"txpower": "17"}, {"txpower": 9}, "fixed 900"),
-    ],
+    ("config", "expected"), [({}, "auto"), ({"txpower": 17}, "fixed 1700"), ({"txpower": 0}, "auto")]
 )
-def test_the_power_to_go_back_to(of_radio, of_network, expected):
-    assert (
-        find(radio0=radio({"band": "5g"} | of_radio, "wlan0", network=of_network)).configured_power
-        == expected
-    )
+def test_the_power_to_go_back_to(config, expected):
+    assert find(radio0=radio({"band": "5g"} | config, "wlan0")).configured_power == expected
 
 
 def test_an_ssid_cannot_pass_for_the_channel():
@@ -131,9 +122,29 @@ def test_a_phys_limits_are_those_of_its_5_ghz_band():
     assert phy == iw.Phy("wl1", channels, (20, 40, 80, 160), ("HT", "VHT", "HE"))
 
 
-def test_a_radios_own_country_wins_unless_it_is_no_country():
-    text = "global\ncountry 00: DFS-UNSET\n\nphy#1\ncountry 99: DFS-UNSET\n\nphy#0\ncountry US: DFS-FCC\n"
-    assert [iw.parse_country(text, phy) for phy in (0, 1, None)] == ["US", "00", "00"]
+@pytest.mark.parametrize(
+    ("band", "lines", "widest_mhz", "families"),
+    [
+        (5, "VHT Capabilities (0x738139b1):", 160, "HT VHT"),  # MT7915: Extended NSS BW in bit 30
+        (5, "VHT Capabilities (0x338001b2):|HE Iftypes: AP|HE160/5GHz", 160, "HT VHT HE"),
+        (5, "VHT Capabilities (0x338001b2):|HE Iftypes: managed|HE160/5GHz|HE Iftypes: AP", 80, "HT VHT HE"),
+        (5, "VHT Capabilities (0x338001b2):|HE Iftypes: managed, AP/VLAN", 80, "HT VHT"),
+        (5, "Capabilities: 0x11ef", 40, "HT"),
+        (2.4, "Capabilities: 0x11ef|VHT Capabilities (0x338001b2):", 40, "HT"),
+        (2.4, "Capabilities: 0x1ec|HE Iftypes: AP", 20, "HT HE"),
+        (6, "HE Iftypes: managed, AP|HE160/5GHz|EHT Iftypes: AP", 160, "HE EHT"),
+    ],
+)
+def test_what_a_band_can_do(band, lines, widest_mhz, families):
+    number = {2.4: 1, 5: 2, 6: 4}[band]
+    (phy,) = iw.parse_phys(f"phy#0\n\tBand {number}:|{lines}\n".replace("|", "\n\t\t"), band).values()
+    assert (max(phy.widths_mhz), phy.families) == (widest_mhz, tuple(families.split()))
+
+
+def test_a_radios_own_country_counts_only_if_it_manages_itself():
+    text = "global\ncountry 00: DFS-UNSET\n\nphy#1\ncountry US: DFS-FCC\n\n"
+    text += "phy#0 (self-managed)\ncountry DE: DFS-ETSI\n"
+    assert [iw.parse_country(text, phy) for phy in (0, 1, None)] == ["DE", "00", "00"]
 
 
 @pytest.mark.parametrize(
@@ -142,18 +153,24 @@ def test_a_radios_own_country_wins_unless_it_is_no_country():
         ("wireless.net0.ssid='office'", False),  # on air already
         ("wireless.net0.ssid='Bob'\\''s'", True),
         ("-wireless.net0", True),
+        ("wireless.net0.device='radio1'", True),
         ("-wireless.radio0.disabled", False),
         ("wireless.radio0.disabled='1'", True),
         ("wireless.net0.maclist+='02:00:00:00:00:01'", True),
         ("wireless.radio0.channel='40'", False),
         ("wireless.radio1.disabled='1'", False),
+        ("wireless.elsewhere.key='new'", False),
         ("network.cfg030f15.ports-='lan1'", True),
     ],
 )
 def test_which_pending_edits_could_cut_the_link(change, risky):
-    edits = pending.parse_changes(change)
-    assert len(edits) == 1
-    assert bool(pending.hazards(edits, find(radio0=radio({"band": "5g"}, "wlan0")))) == risky
+    config = "wireless.radio0=wifi-device\nwireless.radio1=wifi-device\n"
+    for name, device in (("net0", "radio0"), ("elsewhere", "radio1")):
+        if change != f"-wireless.{name}":
+            config += f"wireless.{name}=wifi-iface\nwireless.{name}.device='{device}'\n"
+    found = pending.parse_pending(change, config + ("" if change[0] == "-" else change))
+    assert len(found.edits) == 1
+    assert bool(found.hazards(find(radio0=radio({"band": "5g"}, "wlan0")))) == risky
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 # UCI's data model, in shell builtins alone because every new process is slow under emulation.
-# A package is its file in flash with the changes in RAM replayed over it. Sections must have names,
-# and there are no lists. OPENWRT_ROOT moves both folders, to use this outside the guest.
+# A package is its file in flash with the changes in RAM replayed over it. There are no lists.
+# OPENWRT_ROOT moves both folders, to use this outside the guest.
 FLASH=$OPENWRT_ROOT/etc/config
 CHANGES=$OPENWRT_ROOT/tmp/.uci
 
@@ -49,7 +49,23 @@ store() {
 	fi
 }
 
-config() { current=$2 && store "$2" "" "$1"; }
+# A section without a name gets one from its place in the file.
+new_name() { set -- $sections && found=cfg0$(($# + 1))3579; }
+is_nameless() { case $1 in cfg0?3579) ;; *) return 1 ;; esac; }
+
+# Leaves in $found what netifd, up to 24.10, and `uci show` call a section: @TYPE[INDEX] if it has no name.
+reference() {
+	local each type index=0
+	is_nameless "$1" || { found=$1 && return; }
+	lookup "$1" && type=$found
+	for each in $sections; do
+		[ "$each" != "$1" ] || break
+		lookup "$each" && [ "$found" = "$type" ] && index=$((index + 1))
+	done
+	found="@$type[$index]"
+}
+
+config() { new_name && current=${2:-$found} && store "$current" "" "$1"; }
 option() { store "$current" "$1" "$2"; }
 
 load() {
@@ -67,7 +83,7 @@ load() {
 
 section_text() {
 	lookup "$1" || return 0
-	printf "\nconfig %s '%s'\n" "$found" "$1"
+	if is_nameless "$1"; then printf '\nconfig %s\n' "$found"; else printf "\nconfig %s '%s'\n" "$found" "$1"; fi
 	options_of "$1"
 	for name in $options; do
 		lookup "$1" "$name" && quote "$found" && printf '\toption %s %s\n' "$name" "$quoted"

@@ -4,6 +4,7 @@ The layout is that of the `fwdb_` structures in the kernel's net/wireless/reg.c.
 """
 
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from drivers.equipment.protocols import Shell
@@ -49,9 +50,9 @@ def parse_rules(database: bytes, country: str) -> list[Rule]:
         at += 4
 
 
-def rule_for(rules: list[Rule], channel: int) -> Rule | None:
+def rule_for(rules: Sequence[Rule], channel: int, band: float = 0) -> Rule | None:
     """Channel 144 lies across two adjacent rules in some countries; the lower one then speaks for it."""
-    centre_mhz = channel_frequency_mhz(channel)
+    centre_mhz = channel_frequency_mhz(channel, band)
     low = next((rule for rule in rules if rule.low_mhz <= centre_mhz - 10 < rule.high_mhz), None)
     return low if any(rule.low_mhz < centre_mhz + 10 <= rule.high_mhz for rule in rules) else None
 
