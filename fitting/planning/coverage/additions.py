@@ -15,7 +15,6 @@ from fitting.planning.coverage.placement import choices
 from fitting.planning.coverage.requirement import Requirement
 from fitting.planning.coverage.result import Added
 from fitting.planning.coverage.sampling import Draws
-from fitting.prediction.signal import Signals
 from fitting.statistics.arrays import Floats
 
 MOST_ADDED = 50
@@ -26,12 +25,9 @@ _BUSY = Requirement(BUSY_DBM)
 
 @dataclass(frozen=True, eq=False)
 class Additions:
-    """`standing` are the APs that count already, `signals` theirs on the ground."""
-
     ground: Ground
     requirement: Requirement
-    standing: Sequence[Ap]
-    signals: Signals
+    standing: Sequence[Ap]  # the APs that count already
 
     def placed(self, count: int, candidates: Sequence[Ap] | None = None) -> list[Ap]:
         """The best `count` among the candidates, or anywhere on the floor. The greatest gain comes first."""
@@ -41,6 +37,8 @@ class Additions:
 
     def fewest(self, target: float, draws: Draws, candidates: Sequence[Ap] | None = None) -> list[Ap]:
         """The fewest that reach the target; failing that, those that come nearest."""
+        if draws.share().share >= target:
+            return []
         candidates = candidates or places.anywhere(self.ground.area, self.standing)
         now, reaches, weights = self._now(), self._reaches(candidates), self.ground.weights
         best: list[Ap] = []
@@ -48,8 +46,6 @@ class Additions:
         slack = max(0.0, draws.share().share - shares[0]) + _NEAR_TARGET
         # Where two APs are required, the first in an empty wing gains nothing by itself.
         patience = 1 if self.requirement.second_ap_dbm is None else 2
-        if draws.share().share >= target:
-            return best
         for rows in islice(choices(now, reaches, weights), MOST_ADDED):
             odds = now
             for row in rows:
@@ -76,7 +72,7 @@ class Additions:
         return tuple(added)
 
     def _now(self) -> Odds:
-        return Odds.of(Reaches.of(self.signals, self.requirement))
+        return Odds.of(Reaches.of(self.ground.signals(self.standing), self.requirement))
 
     def _reaches(self, candidates: Sequence[Ap]) -> Reaches:
         return Reaches.of(self.ground.signals(self._named(candidates)), self.requirement)

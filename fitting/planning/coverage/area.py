@@ -47,6 +47,10 @@ class Area:
             for kind in kinds
         )
 
+    @property
+    def area_m2(self) -> float:
+        return float(sum(shape.area for shape in self.shapes.values()))
+
     def on(self, floors: Sequence[int]) -> Area:
         if unknown := [number for number in floors if number not in self.shapes]:
             raise FitError(
@@ -57,7 +61,7 @@ class Area:
 
     def cells(self, most: int = 2000) -> pd.DataFrame:
         """`x_m`, `y_m`, `floor` and `area_m2` of about that many cells of a square grid."""
-        step_m = (sum(shape.area for shape in self.shapes.values()) / most) ** 0.5
+        step_m = (self.area_m2 / most) ** 0.5
         tables = []
         for floor, shape in self.shapes.items():
             x_m, y_m = np.concatenate([_grid_in(part, step_m) for part in shapely.get_parts(shape)]).T

@@ -77,7 +77,7 @@ def coverage(
 
     if candidates is not None:
         candidates = places.checked(candidates, standing, ground.cells, storeys, warnings.append)
-    additions = Additions(ground, requirement, standing, signals)
+    additions = Additions(ground.coarser(), requirement, standing)
     added = additions.valued(_new_aps(additions, draws, add, target, candidates), draws)
     warnings += _about_additions(signal_map, added, draws.share().share, target, candidates)
     warnings += signal_map.remarks([*standing, *(each.ap for each in added)])
@@ -248,9 +248,10 @@ def _about_additions(
             if candidates
             else "more APs would gain next to nothing"
         )
+        with_them = f"with {counted(len(added), 'new AP')} " if added else ""
         warnings.append(
-            f"The target of {percent(target)} cannot be met: {counted(len(added), 'new AP')} "
-            f"reach{'es' * (len(added) == 1)} {percent(reached)}, and {why}."
+            f"The target of {percent(target)} cannot be met: {with_them}the share is {percent(reached)}, "
+            f"and {why}."
         )
     if target is None and (idle := [each.ap.ap for each in added if each.gain < 0.005]):
         warnings.append(f"{listed(idle)} would gain under half a point: fewer APs would do as well.")

@@ -15,7 +15,7 @@ from fitting.prediction.ap_changes import FloorlessAp
 from fitting.wording import counted, listed
 
 MOST_CANDIDATES = 5000
-_ON_A_GRID = 250
+_EACH_M2, _ON_A_GRID = 12.0, (40, 300)  # the floor that a candidate stands for; the fewest and the most
 _SAME_PLACE_M = 0.5
 _FARTHEST_M = 100.0
 
@@ -24,7 +24,7 @@ def anywhere(area: Area, standing: Sequence[Ap]) -> list[Ap]:
     """On a grid over the floor, as high as the APs that are there."""
     heights_m = [ap.height_m for ap in standing if ap.height_m is not None]
     height_m = float(np.median(heights_m)) if heights_m else None
-    grid = area.cells(_ON_A_GRID)
+    grid = area.cells(int(np.clip(area.area_m2 / _EACH_M2, *_ON_A_GRID)))
     places = zip(grid["x_m"].round(1), grid["y_m"].round(1), grid["floor"], strict=True)
     return [Ap(float(x_m), float(y_m), int(floor), height_m) for x_m, y_m, floor in dict.fromkeys(places)]
 

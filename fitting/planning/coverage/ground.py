@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -48,6 +48,13 @@ class Ground:
         each_m2 = sum(shape.area for shape in shapes.values()) / len(cells)  # every point counts the same
         area = Area(shapes, dict.fromkeys(shapes, "points"))
         return cls(signal_map, area, cells.assign(area_m2=each_m2).reset_index(drop=True))
+
+    def coarser(self) -> Ground:
+        """With no more cells than it takes to rank places for an AP."""
+        most = int(np.clip(self.area.area_m2 / 2, 400, 1200))
+        if "points" not in self.area.bases.values():
+            return Ground.of_area(self.signal_map, self.area, most)
+        return replace(self, cells=self.cells.sample(min(1200, len(self.cells)), random_state=0))
 
     @cached_property
     def weights(self) -> Floats:

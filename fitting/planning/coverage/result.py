@@ -61,7 +61,7 @@ class Coverage:
 
     @property
     def area_m2(self) -> float:
-        return round(sum(floor.area_m2 for floor in self.floors), 1)
+        return round(self.area.area_m2, 1)
 
     @property
     def verdict(self) -> str:
