@@ -2,8 +2,8 @@ from collections.abc import Sequence
 
 from collector import terminal
 from collector.commands import options
+from collector.commands.source_options import SourceOptions, with_options
 from collector.errors import InputError
-from collector.sources import load
 from fitting.estimation.signal_variance import SHADOWING_DB, LocationVariance, variance
 from fitting.wording import counted, listed, number
 
@@ -15,31 +15,10 @@ _EXPERIMENTS = {
 }
 
 
-def command(
-    sources: options.Sources,
-    locations: options.Locations = None,
-    bandwidth: options.Bandwidth = None,
-    tx_power: options.TxPower = None,
-    frequency: options.Frequency = None,
-    column: options.Columns = None,
-    bssid: options.Bssid = None,
-    station: options.Station = None,
-    redecode: options.Redecode = False,
-    as_json: options.Json = False,
-) -> None:
+@with_options
+def command(reading: SourceOptions, sources: options.Sources, as_json: options.Json = False) -> None:
     """Show how the RSSI at each location varies over time, nearby spots and channels, against 5 dB."""
-    observations = load(
-        sources,
-        need_geometry=False,
-        columns=options.column_map(column),
-        locations=locations,
-        redecode=redecode,
-        station=station,
-        bssid=bssid,
-        frequency_mhz=frequency,
-        tx_power_dbm=tx_power,
-        bandwidth_mhz=bandwidth,
-    )
+    observations = reading.load(sources, need_geometry=False)
     found = variance(observations)
     for warning in (*observations.warnings, *_notes(found)):
         terminal.warn(warning)

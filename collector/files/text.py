@@ -1,18 +1,15 @@
 """Files as text, in whatever encoding an editor, a shell or a spreadsheet saved them."""
 
 import codecs
-import gzip
-import io
 import re
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 from collector.errors import InputError
+from collector.files.packed import MEGABYTE, unpacked, up_to
+from collector.files.signatures import not_text
 
-MEGABYTE = 2**20
 MAX_FILE_BYTES = 64 * MEGABYTE
-GZIP_MAGIC = b"\x1f\x8b"
 
 _STRAY = re.compile("[\udc80-\udcff]+")
 # The UTF-32 marks come first: the little-endian one begins with UTF-16's.
@@ -36,37 +33,29 @@ def read_text(path: Path | str) -> str:
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
-    """The file's content, unpacked if it is gzip. The limit holds before and after unpacking."""
+    """The file's content, unpacked if it is compressed. The limit holds before and after unpacking."""
     try:
         with path.open("rb") as file:
-            content = _up_to(file, limit, path)
-        if content.startswith(GZIP_MAGIC):
-            with gzip.GzipFile(fileobj=io.BytesIO(content)) as unpacked:
-                content = _up_to(unpacked, limit, path)
+            return unpacked(up_to(file, limit, path), limit, path)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the name.") from None
     except IsADirectoryError:
         raise InputError(f"{path} is a folder. Give the name of a file.") from None
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip file is damaged ({error}). Copy it again.") from None
-    return content
 
 
-def _up_to(stream: io.BufferedIOBase, limit: int, path: Path) -> bytes:
-    pieces, size = [], 0
-    while piece := stream.read(MEGABYTE):
-        pieces.append(piece)
-        size += len(piece)
-        if size > limit:
+def decode(content: bytes, name: str, *, whole: bool = True, encoding: str | None = None) -> Decoded:
+    """`whole` is false for the beginning of a file, which may end inside a character.
+
+    `encoding` is the user's word, which a byte-order mark overrules.
+    """
+    marked = content.startswith(codecs.BOM_UTF8) or _wide_encoding(content)
+    if encoding and not marked:
+        try:
+            content = content.decode(encoding).encode()
+        except UnicodeError:
             raise InputError(
-                f"{path} holds more than {limit // MEGABYTE} MB, the limit for this kind of file. "
-                "Check that it is the right file, or split it."
-            )
-    return b"".join(pieces)
-
-
-def decode(content: bytes, name: str, *, whole: bool = True) -> Decoded:
-    """`whole` is false for the beginning of a file, which may end inside a character."""
+                f"{name} is not {encoding} text. Give the --encoding that it was saved in, or none."
+            ) from None
     encoding, guessed = _wide_encoding(content), False
     try:
         text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(content, whole)
@@ -78,7 +67,7 @@ def decode(content: bytes, name: str, *, whole: bool = True) -> Decoded:
             ) from None
         text, guessed = _code_page(content), True
     if "\0" in text:
-        raise InputError(f"{name} is not a text file. Check that it is the right file, and save it as UTF-8.")
+        raise not_text(content, name)
     # Files joined end to end keep their marks, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\r" in text:

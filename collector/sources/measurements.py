@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from collector.sources.part import Part, Request
-from collector.sources.row_locations import named_places
+from collector.sources.part import LINK_PREFIX, Part, Request
+from collector.sources.row_locations import link_columns, named_places, refuse_two_places
 from collector.sources.run_files import RUN_COLUMNS
+from collector.tables.aps import AP_TEXT
+from collector.tables.dialect import NO_SILENCE
 from collector.tables.problems import Warn, quoted, row_error, rows_named, storable
 from collector.tables.table_reader import require
 from drivers.frames import PHYS
@@ -23,7 +25,8 @@ def checked_readings(table: pd.DataFrame, path: Path) -> tuple[pd.DataFrame, pd.
     """The rows, each with its location, and the locations."""
     hint = "A table of runs has a column file, and one of locations goes with --locations."
     require(table, _SIGNALS, path, "a table of measurements", hint)
-    names, locations = named_places(table, path)
+    of_links = _of_links(table, path)
+    names, locations = named_places(table.drop(columns=of_links), path)
     if "mcs" in table and (rated := ~_heard(table) & table["mcs"].notna()).any():
         problem = "there is an MCS but no signal, and an empty signal means not heard."
         raise row_error(path, list(table.index[rated]), f"{problem} Fill it in, or remove the row.")
@@ -34,9 +37,14 @@ def checked_readings(table: pd.DataFrame, path: Path) -> tuple[pd.DataFrame, pd.
 
 def read_measurements(table: pd.DataFrame, path: Path, request: Request) -> Part:
     _warn_of_doubts(table, path, request.warn)
+    wide, metric = table.attrs["wide"], table.attrs["metric"]
     table, locations = checked_readings(table, path)
-    heard = _heard(table)
-    said = [name for name in RUN_COLUMNS if name in table]
+    table.attrs.clear()  # pandas copies them at every step
+    rows, table = table.index.to_numpy(), table.reset_index(drop=True)
+    of_links = {name: LINK_PREFIX + name for name in link_columns(table) if name not in locations}
+    table = table.rename(columns=of_links)
+    heard, sender = _heard(table), _senders(table)
+    said = [name for name in (*RUN_COLUMNS, "band", *AP_TEXT, *of_links.values()) if name in table]
     group = table.groupby(said, sort=False, dropna=False).ngroup()
     # Readings of one setting at one place are one run. But where some of them heard nothing, each is a
     # run of its own, so that the share of silence stays what the table says.
@@ -44,7 +52,14 @@ def read_measurements(table: pd.DataFrame, path: Path, request: Request) -> Part
     run = pd.Series(pd.factorize(np.where(apart, -1 - np.arange(len(table)), group))[0], table.index)
     first = table[~run.duplicated()]
     file = storable(path)
-    runs = first[said].assign(file=file, origin=[f"{file}, row {row}" for row in first.index])
+    runs = first[said].assign(file=file, origin=[f"{file}, row {row}" for row in rows[first.index]])
+
+    named = sender >= 0
+    scans = sender[named].groupby(table["location"][named]).nunique().max() > 1
+    # A silent link needs a place of its own: another AP's distance will not do.
+    open_to_silence = heard[named].all() and not wide and ("x_m" in table or not of_links)
+    scanned = bool(scans and open_to_silence and request.dialect.not_heard != NO_SILENCE)
+    runs = runs.assign(method="scan" if scans else "", tabled=True, scanned=scanned)
 
     readings = table.reindex(columns=[*_SIGNALS, "phy", "mcs", "nss"]).assign(run=run)[heard]
     kinds = readings.groupby(list(readings.columns), sort=False, dropna=False)
@@ -55,7 +70,33 @@ def read_measurements(table: pd.DataFrame, path: Path, request: Request) -> Part
         timed = readings.assign(second=second[heard]).dropna(subset="rssi_dbm")
         means = timed.groupby(["run", "second"]).agg(rssi_dbm=("rssi_dbm", "mean"), packets=("run", "size"))
         timeline = means.reset_index().astype({"second": np.int64})
-    return Part(path, locations, runs.reset_index(drop=True), counts, timeline)
+    return Part(path, locations, runs.reset_index(drop=True), counts, timeline, metric=metric)
+
+
+def _senders(table: pd.DataFrame) -> pd.Series[int]:
+    """A number for each row's transmitter; -1 where it names none."""
+    names = [name for name in ("ap", "bssid") if name in table] or [
+        name for name in ("ssid",) if name in table
+    ]
+    if not names:
+        return pd.Series(-1, table.index)
+    return table.groupby(names, sort=False).ngroup().mask((table[names] == "").all(axis=1), -1)
+
+
+def _of_links(table: pd.DataFrame, path: Path) -> list[str]:
+    """The distance and walls, if they differ among the APs of one place."""
+    columns, sender = link_columns(table), _senders(table)
+    places = [name for name in ("location",) if name in table] or [
+        name for name in ("x_m", "y_m", "floor") if name in table
+    ]
+    if not columns or sender.max() < 1 or not {"location", "x_m"} & set(places):
+        return []
+    if table.groupby(places)[columns].nunique().max(axis=None) < 2:
+        return []
+    names = named_places(table.drop(columns=columns), path)[0]
+    for _, rows in table.assign(location=names).groupby(sender.to_numpy()):
+        refuse_two_places(rows[columns], rows["location"], path)
+    return columns
 
 
 def _heard(table: pd.DataFrame) -> pd.Series[bool]:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from collector.tables.columns import COLUMNS
+from collector.tables.headers import LENGTH_IN_TEXT, length_m
 from collector.tables.problems import Warn
 
 Said = dict[str, str | float]
@@ -42,11 +43,17 @@ def _said(name: str, path: Path, warn: Warn) -> Said:
         said["location"] = position[1]
         name = f"{name[: position.start()]}_{name[position.end() :]}"
     name = name.lower()
+    name = re.sub(r"(?<![a-z])(d|dist|distance)(?=[0-9])", " ", name)
     numbers = [
         (column, float(match[1] or match[2]))
         for match in _MHZ.finditer(name)
         for column in ("bandwidth_mhz", "frequency_mhz")
     ]
+    if length := LENGTH_IN_TEXT.search(name):
+        # `1_5m` may be 1.5 m, or the first run at 5 m.
+        if re.search(r"(?<![^\W_])[0-9]_$", name[: length.start()]) and len(length[1]) == 1:
+            warn(f"{path}: the name is read as {length[0]}. If it has a decimal, write it with a point.")
+        said["distance_m"] = length_m(length)
     if channel := _CHANNEL.search(name):
         numbers.append(("channel", float(channel[1])))
     if power := _POWER.search(name):

@@ -31,18 +31,22 @@ class LocationTable(NamedTuple):
 def located(
     locations: pd.DataFrame, table: LocationTable | None, plan: FloorPlan | None, warn: Warn
 ) -> pd.DataFrame:
-    locations = locations.reset_index(drop=True)
-    if table is not None:
-        locations = _with_table(locations, table.rows, table.path, warn)
+    """For one AP, which the plan places or else is at the origin."""
+    locations = with_table(locations, table, warn)
     if plan is not None:
-        return _on_plan(locations, plan, warn)
-    _warn_of_unused_floors(locations, warn)
+        return on_plan(locations, plan, warn)
+    warn_of_unused_floors(locations, warn)
     return locations
+
+
+def with_table(locations: pd.DataFrame, table: LocationTable | None, warn: Warn) -> pd.DataFrame:
+    locations = locations.reset_index(drop=True)
+    return locations if table is None else _with_table(locations, table.rows, table.path, warn)
 
 
 def as_written(locations: pd.DataFrame, plan: FloorPlan | None) -> pd.DataFrame:
     """A survey's locations without what was worked out from coordinates, so that it is worked out afresh."""
-    if plan is None:
+    if plan is None or len(plan.aps) != 1:
         derived = pd.DataFrame({"distance_m": distances_m(locations[_POSITION])})
     else:
         given = [name for name in ("height_m", "floor", *_POSITION) if name in locations]
@@ -82,22 +86,22 @@ def _with_table(locations: pd.DataFrame, table: pd.DataFrame, path: Path, warn: 
 def _matching_rows(wanted: pd.Series[str], names: pd.Series[str]) -> pd.Series[float]:
     """`Pos07` finds `7`, unless another name on either side could be meant."""
     exact = dict(zip(names, names.index, strict=True))
-    loose = {_key(name): row for name, row in exact.items()}
-    ours, theirs = Counter(map(_key, wanted)), Counter(map(_key, names))
+    loose = {loose_name(name): row for name, row in exact.items()}
+    ours, theirs = Counter(map(loose_name, wanted)), Counter(map(loose_name, names))
 
     def row(name: str) -> float:
-        key = _key(name)
+        key = loose_name(name)
         return float(exact.get(name, loose[key] if ours[key] == theirs[key] == 1 else np.nan))
 
     return wanted.map(row).astype(float)
 
 
-def _key(name: str) -> str:
+def loose_name(name: str) -> str:
     bare = re.sub(r"^(position|pos|location|loc|#)[-_ ]?(?=.)", "", name.casefold())
     return re.sub(r"^0*([0-9]+?)(\.0+)?$", r"\1", bare)
 
 
-def _on_plan(locations: pd.DataFrame, plan: FloorPlan, warn: Warn) -> pd.DataFrame:
+def on_plan(locations: pd.DataFrame, plan: FloorPlan, warn: Warn) -> pd.DataFrame:
     if locations.reindex(columns=_POSITION).isna().all(axis=None):
         warn("No location has x_m and y_m, so none can be placed on the floor plan.")
     for disagreement in plan.disagreements(locations):
@@ -105,12 +109,12 @@ def _on_plan(locations: pd.DataFrame, plan: FloorPlan, warn: Warn) -> pd.DataFra
     return plan.locate(locations)
 
 
-def _warn_of_unused_floors(locations: pd.DataFrame, warn: Warn) -> None:
+def warn_of_unused_floors(locations: pd.DataFrame, warn: Warn) -> None:
     known = locations.reindex(columns=["floor", "floors"])
     if known["floor"].nunique() > 1 and known["floors"].isna().all():
         warn(
-            "The column floor counts only with a floor plan, so every location is taken to be on the AP's "
-            "floor. Add a column floors, the number of floors between it and the AP."
+            "The column floor counts only with a floor plan or the AP's position, so every location is taken "
+            "to be on the AP's floor. Give --ap-at X,Y,FLOOR, or add a column floors: how many are crossed."
         )
 
 
@@ -122,7 +126,11 @@ def check_placed(locations: pd.DataFrame, runs: pd.DataFrame, table: LocationTab
     where = f"to {table.path}" if table else "to the source, or in a table given with --locations"
     for wrong, problem in (
         (distance_m.isna(), f"has no distance_m, or x_m and y_m. Add them {where}."),
-        (distance_m <= 0, "has the AP's own x_m and y_m, so its distance is zero. Give its distance_m."),
+        (
+            distance_m <= 0,
+            "is at (0, 0), where the AP is taken to be, so its distance is zero. Give the AP's position with "
+            "--ap-at X,Y, or estimate it with --locate; or give the location's distance_m.",
+        ),
     ):
         first = runs[runs["location"].isin(locations["location"][wrong])].drop_duplicates("location")
         if len(first):

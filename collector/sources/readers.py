@@ -15,10 +15,10 @@ from collector.sources.run_files import (
     in_table,
     is_table_of_runs,
     lone_file,
+    named_locations,
     refuse_repeats,
 )
 from collector.tables.problems import listed, storable
-from collector.tables.table_reader import read_table
 
 
 def read_parts(paths: Sequence[Path], request: Request) -> Iterator[Part]:
@@ -35,9 +35,9 @@ def read_parts(paths: Sequence[Path], request: Request) -> Iterator[Part]:
             yield _survey(path, request)
         elif kind is Kind.FOLDER:
             files = in_folder(path, request.warn)
+            locations = named_locations(files)
         elif kind is Kind.TABLE or (kind is Kind.EMPTY and not names_a_run(path)):
-            table = read_table(path, request.columns, warn=request.warn)
-            request.mapped.update(table.attrs["mapped"])
+            table = request.table(path)
             if is_table_of_runs(table, path):
                 files, locations = in_table(table, path)
             else:
@@ -49,7 +49,9 @@ def read_parts(paths: Sequence[Path], request: Request) -> Iterator[Part]:
             refuse_repeats(named)
             yield count_files(files, path, str(path), request, locations)
     if lone:
-        yield count_files(lone, lone[0].path, listed([file.path for file in lone], 2), request)
+        yield count_files(
+            lone, lone[0].path, listed([file.path for file in lone], 2), request, named_locations(lone)
+        )
 
 
 def _survey(folder: Path, request: Request) -> Part:

@@ -9,7 +9,13 @@ import pandas as pd
 from collector.tables.channels import check_channels
 from collector.tables.locations import check_coordinates
 from collector.tables.problems import quoted, row_error, storable
-from fitting.data.observations import geometry_columns
+from fitting.data.observations import WALL_TYPE_PREFIX, geometry_columns
+
+
+def link_columns(table: pd.DataFrame) -> list[str]:
+    """Those of the table's columns that are counted from an AP."""
+    counted = ("distance_m", "walls", "floors")
+    return [name for name in table.columns if name in counted or name.startswith(WALL_TYPE_PREFIX)]
 
 
 def named_places(table: pd.DataFrame, path: Path) -> tuple["pd.Series[str]", pd.DataFrame]:
@@ -29,11 +35,11 @@ def named_places(table: pd.DataFrame, path: Path) -> tuple["pd.Series[str]", pd.
                 list(table.index[lost]),
                 "there is no location, distance_m or x_m and y_m. Fill one in, or remove the row.",
             )
-        names[unnamed] = _by_geometry(geometry[unnamed])
+        names.loc[unnamed.to_numpy()] = _by_geometry(geometry[unnamed])
 
     # The spots of a location's small grid may each have their own coordinates. The centre's count.
     centre = table["spot"] == "" if "spot" in table else pd.Series(True, table.index)
-    _refuse_two_places(geometry[centre], names[centre], path)
+    refuse_two_places(geometry[centre], names[centre], path)
     at_centres = geometry[centre].groupby(names[centre], sort=False).first()
     locations = at_centres.reindex(names.unique()).fillna(geometry.groupby(names, sort=False).median())
     return names, locations.rename_axis("location").reset_index()
@@ -55,15 +61,15 @@ def _name(given: dict[str, float]) -> str:
     return ", ".join([" ".join(where), *(f"{name} {value:.10g}" for name, value in given.items())])
 
 
-def _refuse_two_places(geometry: pd.DataFrame, names: "pd.Series[str]", path: Path) -> None:
+def refuse_two_places(geometry: pd.DataFrame, names: "pd.Series[str]", path: Path) -> None:
     for column in geometry.columns:
         values = geometry[column]
         first = values.groupby(names, sort=False).transform("first")
         if (differs := values.notna() & (values != first)).any():
-            row = int(geometry.index[differs][0])
+            at = int(differs.argmax())
             raise row_error(
                 path,
                 list(geometry.index[differs]),
-                f"location {quoted(names[row])} has {column} {values[row]:g} here and {first[row]:g} above. "
-                "Correct one, or give each place a name of its own.",
+                f"location {quoted(names.iloc[at])} has {column} {values.iloc[at]:g} here and "
+                f"{first.iloc[at]:g} above. Correct one, or give each place a name of its own.",
             )

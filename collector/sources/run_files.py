@@ -1,19 +1,23 @@
 """Which file holds which run: by the names in a folder, or by a table of runs."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from collector.errors import InputError
 from collector.sources.names import Said, names_a_run, read_name
 from collector.sources.recognition import Kind, kind_of
 from collector.sources.row_locations import named_places
+from collector.tables.channels import stated_mhz
+from collector.tables.headers import LENGTH_IN_TEXT
 from collector.tables.problems import Warn, listed, quoted, row_error, storable
 from collector.tables.table_reader import require
+from drivers.frames.compression import SUFFIXES
 from fitting.data.observations import geometry_columns
 
 RUN_COLUMNS = ("location", "spot", "channel", "frequency_mhz", "bandwidth_mhz", "tx_power_dbm", "gain_db")
@@ -33,14 +37,36 @@ class RunFile:
 
 
 def lone_file(path: Path, kind: Kind, warn: Warn) -> RunFile:
-    stem = storable(Path(path.name.removesuffix(".gz")).stem)
-    return RunFile(path, kind, {"location": stem, **read_name(path, warn)}, str(path))
+    stem = Path(path.stem if path.suffix.lower() in SUFFIXES else path.name)
+    # In `1.5m`, the point begins no extension.
+    name = stem.name if stem.suffix[1:2].isdigit() and stem.stem[-1:].isdigit() else stem.stem
+    said = read_name(path, warn)
+    if "distance_m" in said and not LENGTH_IN_TEXT.search(name):
+        name = path.absolute().parent.name
+    return RunFile(path, kind, {"location": storable(name), **said}, str(path))
+
+
+def named_locations(files: Sequence[RunFile]) -> pd.DataFrame:
+    """With the distances that the files' names give."""
+    rows = pd.DataFrame(
+        [{key: file.said[key] for key in ("location", "distance_m") if key in file.said} for file in files]
+    )
+    if (
+        "distance_m" in rows
+        and (differs := rows.groupby("location")["distance_m"].transform("nunique") > 1).any()
+    ):
+        first = files[int(differs.argmax())]
+        raise InputError(
+            f"{first.path}: the files of location {quoted(str(first.said['location']))} are named with "
+            "different distances. Rename them, or list them in a table of runs."
+        )
+    return rows.groupby("location", sort=False, as_index=False).first()
 
 
 def in_folder(folder: Path, warn: Warn) -> list[RunFile]:
     files, others = [], []
     for path in _walk(folder):
-        kind = kind_of(path)
+        kind = kind_of(path, refuse=False)
         has_frames = kind in (Kind.CAPTURE, Kind.EXPORT)
         if (kind in _RUN_KINDS and names_a_run(path)) or (has_frames and names_a_run(path.parent)):
             files.append(lone_file(path, kind, warn))
@@ -50,9 +76,9 @@ def in_folder(folder: Path, warn: Warn) -> list[RunFile]:
             others.append(f"{path.relative_to(folder)} (neither a capture nor a tshark export)")
     if not files:
         raise InputError(
-            f"{folder} is no survey, and holds no capture or tshark export with a name like 20Mhz10dBmpos7"
-            f"{f': it has {listed(others, 3)}' if others else ''}. List the files in a table of runs, with "
-            "the columns file, location, bandwidth_mhz and tx_power_dbm; give a table by its own name."
+            f"{folder} is no survey, and holds no capture or tshark export with a name like 20Mhz10dBmpos7 "
+            f"or 3m{f': it has {listed(others, 3)}' if others else ''}. List the files in a table of runs, "
+            "with the columns file, location, bandwidth_mhz and tx_power_dbm; give a table by its own name."
         )
     if others:
         warn(f"{folder}: not read: {listed(others)}. Rename or mend each, or list it in a table of runs.")
@@ -124,6 +150,10 @@ def in_table(table: pd.DataFrame, path: Path) -> tuple[list[RunFile], pd.DataFra
     files = [_listed_file(found, path, row) for row, found in paths.items() if found]
     if "location" not in table and not geometry_columns(table):
         table = table.assign(location=[str(file.said["location"]) for file in files])
+    if "distance_m" not in table and "x_m" not in table and any("distance_m" in file.said for file in files):
+        table = table.assign(distance_m=[file.said.get("distance_m", np.nan) for file in files])
+    if "band" in table and "channel" in table:
+        table = table.assign(frequency_mhz=stated_mhz(table))
     names, locations = named_places(table, path)
     rows = table.assign(location=names).to_dict("records")
     return [_as_listed(file, row) for file, row in zip(files, rows, strict=True)], locations
@@ -150,7 +180,9 @@ def _listed_file(path: Path, table: Path, row: int) -> RunFile:
 
 
 def _as_listed(file: RunFile, row: dict[Any, Any]) -> RunFile:
-    given = {name: row[name] for name in RUN_COLUMNS if name in row and not pd.isna(row[name])}
+    given = {
+        name: row[name] for name in (*RUN_COLUMNS, "band", "ap") if name in row and not pd.isna(row[name])
+    }
     tuning = {"channel", "frequency_mhz"}
     named = {name: value for name, value in file.said.items() if not (name in tuning and tuning & set(given))}
     return RunFile(

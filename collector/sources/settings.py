@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from collector.errors import InputError
-from collector.tables.channels import frequencies_mhz
+from collector.tables.channels import USUAL_MHZ, bands_ghz, frequencies_mhz
 from collector.tables.columns import COLUMNS
 from collector.tables.problems import Warn, listed
 
@@ -23,10 +23,11 @@ def check_options(options: Mapping[str, float | None]) -> None:
 
 def with_settings(runs: pd.DataFrame, options: Mapping[str, float | None], warn: Warn) -> pd.DataFrame:
     """The runs of one source. A frequency that nothing gives stays unknown: the fit says what it assumes."""
-    said = runs.reindex(columns=["channel", *OPTIONS, *_HEARD]).astype(float)
+    said = runs.reindex(columns=["channel", "band", *OPTIONS, *_HEARD]).astype(float)
     heard_mhz, heard_width = said["heard_frequency_mhz"], said["heard_bandwidth_mhz"]
     heard_mhz = heard_mhz.where(heard_mhz.map(COLUMNS["frequency_mhz"].allows))
-    near_mhz = heard_mhz.fillna(options["frequency_mhz"] or np.nan).to_numpy()
+    usual_mhz = said["band"].map(USUAL_MHZ)
+    near_mhz = heard_mhz.fillna(usual_mhz).fillna(options["frequency_mhz"] or np.nan).to_numpy()
     by_channel = pd.Series(frequencies_mhz(said["channel"].to_numpy(), near_mhz), runs.index)
     if (
         off := (by_channel - heard_mhz).abs() > _SAME_CHANNEL_MHZ + said["bandwidth_mhz"].fillna(20) / 2
@@ -36,6 +37,13 @@ def with_settings(runs: pd.DataFrame, options: Mapping[str, float | None], warn:
             f"which is not channel {said['channel'][off].iloc[0]:g}. The channel is used; check it."
         )
     said["frequency_mhz"] = said["frequency_mhz"].fillna(by_channel).fillna(heard_mhz)
+    # A table of APs may yet fill these in.
+    unsaid = {f"open_{name}": said[name].isna() for name in ("tx_power_dbm", "frequency_mhz")}
+    other_band = said["band"] != bands_ghz(options["frequency_mhz"] or np.nan)
+    if (banded := said["frequency_mhz"].isna() & usual_mhz.notna() & other_band).any():
+        assumed = " and ".join(f"{mhz:g}" for mhz in sorted(usual_mhz[banded].unique()))
+        warn(f"The source gives only the band, so {assumed} MHz is assumed.")
+        said["frequency_mhz"] = said["frequency_mhz"].mask(banded, usual_mhz)
 
     for name, value in options.items():
         if value is not None:
@@ -55,6 +63,6 @@ def with_settings(runs: pd.DataFrame, options: Mapping[str, float | None], warn:
     for name, heard in (("frequency_mhz", heard_mhz), ("bandwidth_mhz", heard_width)):
         if heard.nunique() == 1:
             said[name] = said[name].fillna(heard.max())
-    return runs.drop(columns=_HEARD, errors="ignore").assign(
-        **{name: said[name] for name in ("channel", *OPTIONS)}
+    return runs.drop(columns=["band", *_HEARD], errors="ignore").assign(
+        **{name: said[name] for name in ("channel", *OPTIONS)}, **unsaid
     )

@@ -1,13 +1,19 @@
 """The frequency that a channel's number stands for."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from collector.tables.columns import BANDS_GHZ
 from collector.tables.problems import row_error
 
 _SIX_GHZ_FROM_MHZ = 5925
+# For a row that gives only its band.
+USUAL_MHZ = {2.4: 2437.0, 5.0: 5180.0, 6.0: 5975.0}
 # A frequency may be the centre of a 320 MHz channel and not of its primary.
 _WIDEST_OFFSET_MHZ = 150
 
@@ -20,7 +26,24 @@ def frequencies_mhz(channels: np.ndarray, near_mhz: np.ndarray | float = np.nan)
     return np.asarray(base + 5 * channels, float)
 
 
+def bands_ghz(frequency_mhz: ArrayLike) -> np.ndarray:
+    mhz = np.asarray(frequency_mhz, float)
+    return np.select([mhz < 3000, mhz < _SIX_GHZ_FROM_MHZ, mhz >= _SIX_GHZ_FROM_MHZ], BANDS_GHZ, np.nan)
+
+
+def stated_mhz(table: pd.DataFrame) -> pd.Series[float]:
+    """Each row's own frequency, or else that of its channel in its band."""
+    said = table.reindex(columns=["frequency_mhz", "channel", "band"]).astype(float)
+    by_channel = frequencies_mhz(said["channel"].to_numpy(), said["band"].map(USUAL_MHZ).to_numpy())
+    return said["frequency_mhz"].where(said["frequency_mhz"].notna(), by_channel)
+
+
 def check_channels(table: pd.DataFrame, path: Path | str) -> None:
+    if "band" in table:
+        implied = bands_ghz(stated_mhz(table))
+        if len(wrong := table[np.abs(implied - table["band"]) > 0]):
+            problem = f"the channel or frequency is not in the {wrong['band'].iloc[0]:g} GHz band."
+            raise row_error(path, list(wrong.index), f"{problem} Correct one.")
     if "channel" in table and "frequency_mhz" in table:
         stated = table["frequency_mhz"].to_numpy()
         # 5000 is how papers write "the 5 GHz band".

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 WALL_TYPE_PREFIX = "walls_"
 BANDWIDTHS_MHZ = (5, 10, 20, 40, 80, 160, 320)
 
+BANDS_GHZ = (2.4, 5.0, 6.0)
+
 Conversion = Callable[[float], float]
 
 
@@ -19,7 +21,7 @@ def _decibels(milliwatts: float) -> Conversion:
     return lambda value: 10 * math.log10(value * milliwatts) if value > 0 else -math.inf
 
 
-_LENGTH: dict[str, Conversion] = {
+LENGTH: dict[str, Conversion] = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), float),
     **dict.fromkeys(("ft", "foot", "feet"), _times(0.3048)),
     **dict.fromkeys(("in", "inch", "inches"), _times(0.0254)),
@@ -43,9 +45,7 @@ _COUNT: dict[str, Conversion] = dict.fromkeys(("count", "n", "no", "number", "in
 _TIME: dict[str, Conversion] = {"s": float, "ms": _times(1e-3), "min": _times(60), "h": _times(3600)}
 
 # Every unit that says what a header measures, with some that nothing here converts.
-UNITS = frozenset(
-    {*_LENGTH, *_FREQUENCY, *_LEVEL, *_TIME, "dbi", "%", "percent", "px", "mi", "miles", "mbps"}
-)
+UNITS = frozenset({*LENGTH, *_FREQUENCY, *_LEVEL, *_TIME, "dbi", "%", "percent", "px", "mi", "miles", "mbps"})
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class Column:
     units: Mapping[str, Conversion] = field(default_factory=dict)  # the first is ours; text has none
     allows: Callable[[float], bool] = math.isfinite
     rule: str = ""
+    guesses: tuple[str, ...] = ()  # spellings that count only if no other does, and if the cells bear it out
 
     @property
     def is_text(self) -> bool:
@@ -64,21 +65,42 @@ def _whole(low: int, high: int) -> Callable[[float], bool]:
     return lambda value: low <= value <= high and value.is_integer()
 
 
-def _coordinate(*spellings: str) -> Column:
-    return Column(spellings, _LENGTH, lambda m: abs(m) <= 1e7, "Give it in metres.")
+def _coordinate(axis: str) -> Column:
+    words = ("coordinate", "coord", "position", "pos", "location", "loc")
+    guesses = tuple(spelling for word in words for spelling in (axis + word, word + axis))
+    return Column((axis,), LENGTH, lambda m: abs(m) <= 1e7, "Give it in metres.", guesses)
 
 
 COLUMNS = {
     "file": Column(("file", "filename")),
-    "location": Column(("location", "locationname", "locationid", "loc", "position", "pos")),
+    "location": Column(
+        ("location", "locationname", "locationid", "loc", "position", "pos"),
+        guesses=(
+            *(
+                "point",
+                "pointid",
+                "pointname",
+                "measurementpoint",
+                "measuringpoint",
+                "testpoint",
+                "surveypoint",
+            ),
+            *("referencepoint", "rp", "positionid", "place", "cell", "coord", "coords", "coordinates"),
+            *("room", "roomname", "roomid", "roomno", "roomnumber", "zone", "area", "site"),
+        ),
+    ),
     "spot": Column(("spot",)),
     "note": Column(("note", "notes")),
     "phy": Column(("phy",)),
-    "bssid": Column(("bssid",)),
+    "ap": Column(
+        ("ap", "apname", "apid", "accesspoint", "accesspointname"), guesses=("router", "apno", "apnumber")
+    ),
+    "bssid": Column(("bssid", "bssids"), guesses=("apmac", "apmacaddress", "mac", "macaddress")),
+    "ssid": Column(("ssid", "essid"), guesses=("networkname", "network", "wifiname")),
     "station": Column(("station",)),
     "distance_m": Column(
         ("distance", "dist", "distancetoap", "distancetotheap", "distancefromap", "distancefromtheap"),
-        _LENGTH,
+        LENGTH,
         lambda m: 0.001 <= m <= 1e5,
         "A distance is above 0 and at most 100 km: measure it from the AP's antenna.",
     ),
@@ -96,6 +118,7 @@ COLUMNS = {
         _COUNT,
         lambda count: 0 <= count <= 1000,
         "Give the number of walls crossed, 0 or more.",
+        ("wall", "totalwalls", "noofwalls", "numofwalls", "numwall", "nbwalls"),
     ),
     "floors": Column(
         ("floors", "numberoffloors", "floorscrossed"),
@@ -103,7 +126,13 @@ COLUMNS = {
         _whole(0, 200),
         "Give the whole number of floors crossed, up or down: 0 on the AP's floor.",
     ),
-    "floor": Column(("floor",), _COUNT, _whole(-200, 200), "Give the floor's number, as in the floor plan."),
+    "floor": Column(
+        ("floor",),
+        _COUNT,
+        _whole(-200, 200),
+        "Give the floor's number, as in the floor plan.",
+        ("floorid", "floorno", "floornumber", "floorlevel", "storey"),
+    ),
     "height_m": _coordinate("height"),
     "x_m": _coordinate("x"),
     "y_m": _coordinate("y"),
@@ -112,6 +141,13 @@ COLUMNS = {
         _COUNT,
         lambda number: _whole(1, 233)(number) and (number <= 14 or number % 4 == 1 or 32 <= number <= 177),
         "Give a Wi-Fi channel's number, such as 36. A frequency goes in frequency_mhz.",
+    ),
+    "band": Column(
+        (),
+        dict.fromkeys(("ghz", "mhz"), float),
+        lambda ghz: ghz in BANDS_GHZ,
+        "Give 2.4, 5 or 6.",
+        ("band", "frequencyband", "freqband", "wifiband", "radioband", "radio"),
     ),
     "frequency_mhz": Column(
         ("frequency", "freq"),
@@ -142,6 +178,19 @@ COLUMNS = {
         _LEVEL,
         lambda dbm: -128 < dbm < 0,
         "An RSSI is below 0 and above -128 dBm. Check the sign, and leave the cell empty for not heard.",
+        (
+            *(
+                "rss",
+                "rssivalue",
+                "receivedsignalstrength",
+                "receivedsignal",
+                "receivedpower",
+                "rxpower",
+                "prx",
+            ),
+            *("meanrssi", "averagerssi", "avgrssi", "medianrssi", "rssimean", "rssiaverage", "rssiavg"),
+            *("measuredrssi", "power", "pwr"),
+        ),
     ),
     "path_loss_db": Column(
         ("pathloss", "pl"),

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from collector.errors import InputError
-from collector.tables.channels import check_channels, frequencies_mhz
+from collector.tables.channels import USUAL_MHZ, check_channels, stated_mhz
+from collector.tables.dialect import Dialect
 from collector.tables.problems import Warn, python_warning, quoted, row_error
 from collector.tables.table_reader import read_table, require
 from fitting.data.observations import geometry_columns
@@ -16,7 +17,10 @@ def read_locations(
     path: Path | str, columns: Mapping[str, str] | None = None, *, warn: Warn = python_warning
 ) -> pd.DataFrame:
     """`location`, and the geometry and `note` if the file gives them, indexed by row number."""
-    table = read_table(path, columns, warn=warn)
+    return as_locations(read_table(path, columns, warn=warn), path)
+
+
+def as_locations(table: pd.DataFrame, path: Path | str) -> pd.DataFrame:
     require(table, ("location",), path, "a table of locations")
     names = table["location"]
     if (names == "").any():
@@ -32,18 +36,25 @@ def read_locations(
 
 
 def read_points(
-    path: Path | str, columns: Mapping[str, str] | None = None, *, warn: Warn = python_warning
+    path: Path | str,
+    columns: Mapping[str, str] | None = None,
+    *,
+    warn: Warn = python_warning,
+    dialect: Dialect | None = None,
 ) -> pd.DataFrame:
-    """The known columns that the file has, indexed by row number. A channel gives the frequency."""
-    table = read_table(path, columns, warn=warn)
+    """The known columns that the file has, indexed by row number. A channel or a band gives the frequency."""
+    table = read_table(path, columns, warn=warn, dialect=dialect)
     require(table, ("distance_m", "x_m", "rssi_dbm", "path_loss_db", "location"), path, "a table of points")
     check_coordinates(table, path)
     check_channels(table, path)
-    if "channel" in table:
-        implied = pd.Series(frequencies_mhz(table["channel"].to_numpy()), table.index)
-        table["frequency_mhz"] = (
-            table["frequency_mhz"].fillna(implied) if "frequency_mhz" in table else implied
+    if (account := table.attrs.pop("account")).unread:
+        warn(f"{path}: not read: {account.unread_text}.")
+    if "channel" in table or "band" in table:
+        table["frequency_mhz"] = stated_mhz(table).fillna(
+            table.reindex(columns=["band"])["band"].map(USUAL_MHZ)
         )
+    if dialect and dialect.m_per_unit and "x_m" in table:
+        table[["x_m", "y_m"]] *= dialect.m_per_unit
     return table
 
 

@@ -6,13 +6,14 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from collector.tables.columns import column
+from collector.tables.columns import Column, column
 from collector.tables.headers import Header
 
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _EMPTY = {"", "-", "--", "na", "n/a", "#n/a", "n.a.", "nan", "<na>", "null", "none", "not heard"}
 _LONGEST_NUMBER = 64
 _NUMBER = re.compile(r"([-+]?) ?([0-9.,](?:[0-9.,' ]*[0-9.])?)(e[-+]?[0-9]{1,3})? ?([a-z%]*)")
+_BAND = re.compile(r"([0-9]{1,4}(?:[.,][0-9]{1,3})?) ?(?:g|[gm]hz|e)?")
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\2[0-9]{3})*)(?!\2)([.,][0-9]+)?")
 
@@ -43,11 +44,17 @@ def _tidy(cell: str) -> str:
     return text.replace("\u2019", "'").lower().strip().removeprefix("'")
 
 
-def parse_number(cell: str, header: Header, notation: Notation) -> float:
-    """In the column's own unit; NaN for an empty cell."""
-    text, kind = _tidy(cell), column(header.name)
+def is_number(cell: str) -> bool:
+    return bool((parts := _NUMBER.fullmatch(_tidy(cell))) and parts[4] in ("", "dbm"))
+
+
+def parse_number(cell: str, header: Header, notation: Notation, kind: Column | None = None) -> float:
+    """In the column's own unit; NaN for an empty cell. `kind` replaces the column's own rules."""
+    text, kind = _tidy(cell), kind or column(header.name)
     if text in _EMPTY:
         return math.nan
+    if header.name == "band":
+        return _band(text, kind)
     parts = _NUMBER.fullmatch(text) if len(cell) <= _LONGEST_NUMBER else None
     if parts is None or not (readings := _readings(parts[2])):
         raise Unreadable(f"is not a number. {kind.rule}")
@@ -65,6 +72,18 @@ def parse_number(cell: str, header: Header, notation: Notation) -> float:
             "mark and no thousands separator."
         )
     return possible[0]
+
+
+def _band(text: str, kind: Column) -> float:
+    """`5`, `2,4 GHz`, `5G`, `6E`, or a frequency in the band."""
+    if parts := _BAND.fullmatch(text):
+        number = float(parts[1].replace(",", "."))
+        ghz = number / 1000 if number > 1000 else number
+        if ghz == 2 or 2.3 <= ghz <= 2.6:
+            return 2.4
+        if 4.9 <= ghz <= 7.125:
+            return 5.0 if ghz < 5.925 else 6.0
+    raise Unreadable(f"is no band. {kind.rule}")
 
 
 def _readings(digits: str) -> list[str]:

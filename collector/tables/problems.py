@@ -19,11 +19,13 @@ def unheard(message: str) -> None:
 
 def row_error(name: object, rows: Sequence[int], problem: str) -> InputError:
     """The problem is that of the first row. The others are listed, so that one edit mends them all."""
+    rows = list(dict.fromkeys(rows))  # a wide table's row holds several readings
     others = f" See also {rows_named(rows[1:])}." if len(rows) > 1 else ""
     return InputError(f"{name}, row {rows[0]}: {problem}{others}")
 
 
 def rows_named(rows: Sequence[int]) -> str:
+    rows = list(dict.fromkeys(rows))
     return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
 
 

@@ -1,31 +1,48 @@
 """The visible sheets of an `.xlsx` workbook, as text."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from collector.errors import InputError
-from collector.files.text import MEGABYTE
+from collector.files.packed import MEGABYTE
+from collector.tables.problems import listed, quoted
 
 MAX_UNPACKED_BYTES = 128 * MEGABYTE
 MAX_CELLS = 2_000_000
 _EXCEL_ROWS = 1_048_576
 _UNCALCULATED = "a formula that was never calculated"
 
-Sheets = dict[str, list[tuple[int, list[str]]]]
+_MERGED = re.compile(
+    rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})["']"""
+)
 
 
-def read_sheets(content: bytes, path: Path) -> Sheets:
+@dataclass
+class Sheet:
+    cells: dict[int, list[str]] = field(default_factory=dict)  # by row number
+    merged: bool = False
+
+    @property
+    def rows(self) -> list[tuple[int, list[str]]]:
+        return sorted(self.cells.items())
+
+
+def read_sheets(content: bytes, path: Path, wanted: str | None = None) -> dict[str, Sheet]:
+    """The one that is `wanted`, or else all that are visible. Merged cells each hold the text."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             _check_archive(content, path)
-            return _with_results(content, path)
+            return _with_results(content, path, wanted)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
@@ -57,31 +74,43 @@ def _check_members(members: list[zipfile.ZipInfo], path: Path) -> None:
         )
 
 
-def _with_results(content: bytes, path: Path) -> Sheets:
-    sheets: Sheets = {}
+def _with_results(content: bytes, path: Path, wanted: str | None) -> dict[str, Sheet]:
+    chosen = _chosen(content, path, wanted, results=False)
+    sheets = {sheet.title: Sheet() for sheet in chosen}
     formulas = {}
-    for title, number, cells in _rows(content, path, results=False):
-        texts = [_text(cell.value) for cell in cells]
-        sheets.setdefault(title, []).append((number, texts))
+    for title, number, cells in _rows(chosen, path):
+        texts = sheets[title].cells[number] = [_text(cell.value) for cell in cells]
         if positions := [index for index, cell in enumerate(cells) if cell.data_type == "f"]:
             formulas[title, number] = texts, positions
     if formulas:
-        for title, number, cells in _rows(content, path, results=True):
+        for title, number, cells in _rows(_chosen(content, path, wanted, results=True), path):
             texts, positions = formulas.get((title, number), ([], []))
             for index in positions:
                 # A script saves formulas without results. Left empty, they would read as "not heard".
                 missing = cells[index].value is None and cells[index].data_type == "n"
                 texts[index] = _UNCALCULATED if missing else _text(cells[index].value)
+    for sheet in chosen:
+        with sheet._get_source() as source:  # in its read-only mode, openpyxl does not tell of merged cells
+            _unmerge(sheets[sheet.title], _MERGED.findall(source.read()), path)
     return sheets
 
 
-def _rows(content: bytes, path: Path, *, results: bool) -> Iterator[tuple[str, int, Any]]:
+def _chosen(content: bytes, path: Path, wanted: str | None, *, results: bool) -> list[Any]:
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
+    if wanted is None:
+        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    named = [each for each in book.worksheets if each.title.strip().casefold() == wanted.strip().casefold()]
+    if not named:
+        raise InputError(
+            f"{path} has no sheet {quoted(wanted)}. Give --sheet one of "
+            f"{listed([quoted(sheet.title) for sheet in book.worksheets], 20)}."
+        )
+    return named[:1]
+
+
+def _rows(sheets: list[Any], path: Path) -> Iterator[tuple[str, int, Any]]:
     seen = 0
-    sheet: Any
-    for sheet in book.worksheets:
-        if sheet.sheet_state != "visible":
-            continue
+    for sheet in sheets:
         sheet.reset_dimensions()  # some writers declare a size that cuts the table short
         for number, cells in enumerate(sheet.iter_rows(), 1):
             seen += len(cells) or 1
@@ -89,6 +118,23 @@ def _rows(content: bytes, path: Path, *, results: bool) -> Iterator[tuple[str, i
                 raise _too_many_cells(path)
             if cells:
                 yield sheet.title, number, cells
+
+
+def _unmerge(sheet: Sheet, ranges: list[bytes], path: Path) -> None:
+    """Rows that hold nothing of their own stay empty: a cell may be merged just to look taller."""
+    filled = {number for number, cells in sheet.cells.items() if any(cells)}
+    width, height = max(map(len, sheet.cells.values()), default=0), max(filled, default=0)
+    seen = 0
+    for reference in ranges:
+        left, top, right, bottom = (edge or 1 for edge in range_boundaries(reference.decode()))
+        right, bottom = min(right, width), min(bottom, height)
+        if (seen := seen + right * max(bottom - top + 1, 0)) > 20 * MAX_CELLS:
+            raise _too_many_cells(path)
+        text = "".join(sheet.cells.get(top, [])[left - 1 : left])
+        for cells in (sheet.cells[number] for number in range(top, bottom + 1) if text and number in filled):
+            cells += [""] * (right - len(cells))
+            cells[left - 1 : right] = [text] * (right - left + 1)
+            sheet.merged = True
 
 
 def _too_many_cells(path: Path) -> InputError:

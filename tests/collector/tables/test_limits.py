@@ -43,7 +43,7 @@ def test_a_workbook_of_too_many_cells_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("body", "said"),
     [
-        ("1" + ",1" * 1000, "limit of 1,000 columns"),
+        ("1" + ",1" * 2100, "limit of 2,100 columns"),
         ("x" * 200_000, "longer than the limit of 131,072 characters"),
         ("1\n" * 2_000_000, "limit of 2,000,000 rows"),
     ],
