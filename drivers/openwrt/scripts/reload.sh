@@ -92,8 +92,8 @@ radio_back() {
 # From 23.05 netifd calls a radio up although hostapd has failed. Only the log tells that from a slow start.
 last_failure() {
 	states='(UNINITIALIZED|COUNTRY_UPDATE|HT_SCAN|ACS)->DISABLED'
-	radio_log | grep -E "($ifnames): (Unable to setup|interface state $states)|add_iface failed.*=($ifnames)\$" |
-		tail -n 1
+	radio_log | grep -E -e "($ifnames): (Unable to setup|interface state $states)" \
+		-e "add_iface failed.*=($ifnames)\$" -e 'Failed to set up interface with' | tail -n 1
 }
 
 # start IFNAME|IFNAME... RADIO OPTION=VALUE...

@@ -1,0 +1,1 @@
+"""`check --record`: what the equipment answered, with nothing in it that tells whose it is."""
