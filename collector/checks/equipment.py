@@ -9,15 +9,16 @@ from collector.checks import access_point, laptop, traffic
 from collector.checks.findings import Checklist, ok
 from collector.checks.network_manager import check_network_manager
 from collector.measuring.bench import open_shell, server_host
+from collector.measuring.method import wanted_method
 from drivers.equipment.protocols import Ask, Shell, TrafficReport
 from drivers.iperf3.client import Iperf3, TrafficTimeouts, find_client
 from drivers.iperf3.server import RemoteServer, serving
 from drivers.monitor import adapters, changes, system
-from drivers.monitor.interfaces import Association
+from drivers.monitor.interfaces import Association, NoMonitor
 from drivers.monitor.laptop import Laptop, monitoring
 from drivers.monitor.netlink import Netlink
+from drivers.networkmanager.bus import Bus
 from drivers.openwrt.inspection import inspect
-from drivers.shell.local import LocalShell
 
 _DRIVER = "Look in `dmesg` for a fault of the Wi-Fi driver."
 # Enough to tell a lossy link from a sound one, at the slowest rate that a campaign allows.
@@ -31,7 +32,10 @@ class EquipmentChecks:
         self._ask = ask
         self._undoing = undoing
         self._interface = campaign.capture.interface or ""
-        self._adapter = campaign.capture.second_adapter
+        self._method = wanted_method(campaign)
+        self._adapter = None if self._method == "station" else campaign.capture.second_adapter
+        self._band = campaign.settings[0].band
+        self._links: list[Association] = []
         self._interface_found = False
         self._in_use = False
         self._link: Association | None = None
@@ -41,7 +45,7 @@ class EquipmentChecks:
         self._server: RemoteServer | None = None
 
     def run(self) -> None:
-        self._checks.add("privileges", laptop.check_privileges())
+        self._checks.add("privileges", laptop.check_privileges(self._method))
         self._check_adapters()
         self._check_access_point()
         self._check_link()
@@ -55,11 +59,14 @@ class EquipmentChecks:
     def _check_adapters(self) -> None:
         with self._checks.trying("adapter", _DRIVER), closing(Netlink()) as netlink:
             station, _ = adapters.in_their_roles(netlink, self._interface, None)
-            self._interface_found, self._link = True, netlink.link(station)
+            self._interface_found, self._links = True, netlink.links(station)
+            self._link = laptop.surveyed_link(self._links, self._band)
             used = [each for each in adapters.in_their_roles(netlink, self._interface, self._adapter) if each]
             self._in_use = any(changes.is_claimed(each.phy) for each in used)
             abilities = {each.name: netlink.abilities(each) for each in used}
-            self._checks.add("adapter", laptop.check_adapters(abilities, self._campaign.settings))
+            self._checks.add(
+                "adapter", laptop.check_adapters(abilities, self._campaign.settings, self._method)
+            )
 
     def _check_access_point(self) -> None:
         checks, ap = self._checks, self._campaign.ap
@@ -90,11 +97,12 @@ class EquipmentChecks:
         if not self._interface_found:
             self._checks.skip("Needs adapter.", "link", "scans")
             return
-        self._checks.add("link", laptop.check_link(self._interface, self._link, self._ap_bssid))
+        self._checks.add("link", laptop.check_link(self._interface, self._links, self._ap_bssid, self._band))
         bssid = self._ap_bssid or (self._link.bssid if self._link else None)
-        channels = self._campaign.sweep.channels
-        with self._checks.trying("scans", "Restart NetworkManager."):
-            finding = check_network_manager(LocalShell(), self._interface, self._adapter, bssid, channels)
+        with self._checks.trying("scans", "Restart NetworkManager."), closing(Bus()) as bus:
+            finding = check_network_manager(
+                bus, self._interface, self._adapter, bssid, self._campaign.settings
+            )
             self._checks.add("scans", finding)
 
     def _check_monitor(self) -> None:
@@ -102,9 +110,13 @@ class EquipmentChecks:
             self._checks.skip(f"Needs {'privileges' if self._interface_found else 'adapter'}.", "monitor")
             return
         with self._checks.trying("monitor", _DRIVER):
-            self._laptop = self._undoing.enter_context(monitoring(self._interface, self._adapter))
-            name, driver = self._laptop.monitor_name, self._laptop.versions["wifi_driver"]
-            self._checks.add("monitor", ok(f"{name} came up ({driver}), and power save can be turned off."))
+            try:
+                ready = monitoring(self._interface, self._adapter, self._method)
+                self._laptop = self._undoing.enter_context(ready)
+            except NoMonitor as error:
+                self._checks.add("monitor", laptop.no_monitor(str(error), self._method))
+            else:
+                self._checks.add("monitor", laptop.check_monitor(self._laptop))
 
     def _start_server(self) -> None:
         checks, campaign, name = self._checks, self._campaign, "iperf3-server"
@@ -157,7 +169,9 @@ class EquipmentChecks:
         source = Iperf3(server_host(campaign), campaign.traffic.port, patience=TrafficTimeouts(retry_s=2))
         if self._laptop and self._link and (setting := laptop.on_air(self._link)):
             with self._checks.trying("capture", _DRIVER):
-                return traffic.send_and_listen(source, load, self._laptop, setting, self._link.bssid)
+                return traffic.send_and_listen(
+                    source, load, self._laptop, setting, self._link.bssid, self._laptop.method
+                )
         return traffic.send(source, load), None
 
     def _open(self, login: Login, section: str) -> Shell:

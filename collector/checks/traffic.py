@@ -1,11 +1,13 @@
 """One second of the survey's own traffic, and what the monitor heard of it."""
 
 import time
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import numpy as np
 
 from collector.checks.findings import Finding, failed, from_message, ok, together, warning
+from collector.measuring.samples import Samples
 from drivers.equipment.protocols import FrameSource, Load, TrafficReport, TrafficSource
 from drivers.equipment.setting import Setting
 from drivers.frames import Frames, count_datagrams, decode_raw, join_frames, select_test_frames
@@ -22,6 +24,8 @@ class Heard:
     datagrams: int
     dropped: int
     fault: str | None
+    method: str = "monitor"
+    samples: Frames | None = None
 
 
 def send(traffic: TrafficSource, load: Load) -> TrafficReport:
@@ -32,20 +36,30 @@ def send(traffic: TrafficSource, load: Load) -> TrafficReport:
 
 
 def send_and_listen(
-    traffic: TrafficSource, load: Load, source: FrameSource, setting: Setting, bssid: str
+    traffic: TrafficSource,
+    load: Load,
+    source: FrameSource,
+    setting: Setting,
+    bssid: str,
+    method: str = "monitor",
 ) -> tuple[TrafficReport, Heard]:
     station, size = source.station, load.datagram_bytes
-    count, batches, report = 0, [], None
-    with source.listening(setting) as listener, traffic.flowing(load) as flow:
+    count, batches, report, samples = 0, [], None, Samples(load, setting.frequency_mhz)
+    with ExitStack() as stack:
+        listener = stack.enter_context(source.listening(setting)) if method != "station" else None
+        poller = stack.enter_context(source.polling(setting)) if method != "monitor" else None
+        flow = stack.enter_context(traffic.flowing(load))
         while report is None:
             # Asked first, so that one more read follows the end of the traffic.
             report = flow.poll()
-            frames = decode_raw(listener.read(_POLL_S))
+            samples.add(poller.read(_POLL_S) if poller else [], bssid)
+            frames = decode_raw(listener.read(0 if poller else _POLL_S) if listener else [])
             count += len(frames)
             batches.append(select_test_frames(frames, bssid=bssid, station=station, datagram_bytes=size))
         ours = join_frames(batches)
         datagrams = count_datagrams(ours, datagram_bytes=size)
-        return report, Heard(count, ours, datagrams, listener.dropped(), listener.fault())
+        dropped, fault = (listener.dropped(), listener.fault()) if listener else (0, None)
+        return report, Heard(count, ours, datagrams, dropped, fault, method, samples.frames(station))
 
 
 def check_server(report: TrafficReport, host: str) -> Finding:
@@ -73,6 +87,35 @@ def bypassed(interface: str) -> Finding:
 
 
 def check_capture(heard: Heard, received: int) -> Finding:
+    if heard.method == "station":
+        return _check_samples(heard.samples, received)
+    finding = _check_monitor(heard, received)
+    if heard.method == "auto" and np.isnan(heard.test_frames.rssi_dbm).all():
+        polled = _check_samples(heard.samples, received)
+        if polled.status != "failed":
+            instead = f"The survey would poll the connected link (the station method): {polled.detail}"
+            return warning(
+                f"{finding.detail} {instead}", f"For every frame instead: {_OTHER_ADAPTER.lower()}"
+            )
+    return finding
+
+
+def _check_samples(samples: Frames | None, received: int) -> Finding:
+    if samples is None or not len(samples):
+        return failed(
+            f"The link showed none of the test's {received} datagrams.", "Check again, near the AP."
+        )
+    rssi_dbm = samples.rssi_dbm[~np.isnan(samples.rssi_dbm)]
+    if not len(rssi_dbm):
+        return failed("The driver gives the link no signal strength.", "Use another adapter.")
+    detail = f"{len(samples)} samples at {rssi_dbm.mean():.0f} dBm{_commonest_rate(samples)}."
+    if np.isnan(samples.mcs).all():
+        cure = "Turn WMM on and MLO off on the AP. If it stays, only another adapter can give one."
+        return warning(f"{detail} None has an MCS, so there would be no MCS table.", cure)
+    return ok(detail)
+
+
+def _check_monitor(heard: Heard, received: int) -> Finding:
     frames = heard.test_frames
     if heard.fault:
         return failed(f"The monitor is out of order: {heard.fault}.", "Mend that, and check again.")
@@ -102,7 +145,7 @@ def _flaws(heard: Heard, received: int, with_signal: int) -> list[Finding]:
     if heard.dropped:
         flaws.append(warning(f"The kernel dropped {heard.dropped} frames.", "Close other programs."))
     if np.isnan(frames.mcs).all():
-        cure = f"Turn on 802.11ac and WMM on the AP, and use AES, not TKIP. {_OTHER_ADAPTER}"
+        cure = f"Turn on 802.11n or later and WMM on the AP, and use AES, not TKIP. {_OTHER_ADAPTER}"
         flaws.append(warning("No frame carries an MCS, so there would be no MCS table.", cure))
     return flaws
 

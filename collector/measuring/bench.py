@@ -4,11 +4,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 
 from collector.campaign import Campaign
 from collector.campaign.schema import Login
 from collector.errors import InputError, SystemFailure
-from drivers.equipment.protocols import AccessPoint, Ask, Bench, Shell, Station, Tell
+from collector.measuring.method import fallen_back, needs_monitor, wanted_method
+from drivers.equipment.protocols import AccessPoint, Ask, Bench, Method, Shell, Station, Tell
 from drivers.errors import EquipmentError
 
 
@@ -17,15 +19,19 @@ def _nobody(message: str) -> None:
 
 
 @contextmanager
-def open_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobody) -> Iterator[Bench]:
+def open_bench(
+    campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobody, held: Method | None = None
+) -> Iterator[Bench]:
     """Repairs what a crash left, claims the equipment, and undoes everything when the block ends.
 
-    Without `ask` it never prompts.
+    Without `ask` it never prompts. `held` is the method of the survey's heard runs, once it has any.
     """
+    method = wanted_method(campaign, held)
     if campaign.simulated:
         from drivers.simulated import simulated_bench
 
-        yield simulated_bench(campaign.simulation.seed, gain_db=campaign.gain_db)
+        simulated = simulated_bench(campaign.simulation.seed, gain_db=campaign.gain_db)
+        yield replace(simulated, method="monitor" if method == "auto" else method)
         return
 
     interface = _interface(campaign)
@@ -36,12 +42,20 @@ def open_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobo
         )
     from drivers.iperf3.client import Iperf3, find_client
     from drivers.iperf3.server import serving
+    from drivers.monitor.interfaces import NoMonitor
     from drivers.monitor.laptop import monitoring
 
     find_client()
     with ExitStack() as stack:
         ap_shell, server_shell = _shells(campaign, ask, stack)
-        laptop = stack.enter_context(monitoring(interface, campaign.capture.second_adapter))
+        adapter, settings = campaign.capture.second_adapter, campaign.settings
+        ready = monitoring(interface, adapter, method, settings=settings, campaign=_name(campaign), tell=tell)
+        try:
+            laptop = stack.enter_context(ready)
+        except NoMonitor as error:
+            raise EquipmentError(needs_monitor(str(error), held)) from error
+        if laptop.no_monitor:
+            tell(fallen_back(laptop.no_monitor))
         access_point, versions = _access_point(campaign, ap_shell, laptop, ask, tell, stack)
         traffic = campaign.traffic
         server = stack.enter_context(serving(server_shell, traffic.port)) if server_shell else None
@@ -54,12 +68,12 @@ def open_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobo
             link_up=lambda: laptop.associated_bssid() is not None,
         )
         versions |= {**laptop.versions, "iperf3": iperf3.version}
-        yield Bench(access_point, iperf3, laptop, time, versions)
+        yield Bench(access_point, iperf3, laptop, time, versions, method=laptop.method)
 
 
 def repair_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _nobody) -> list[str]:
     """Undoes what a dead collector left, and says what. If one end fails, the others are still put back."""
-    if campaign.simulated:
+    if campaign.simulated or campaign.scanning:
         return []
     interface = _interface(campaign)
     from drivers.iperf3.server import stop_server
@@ -90,7 +104,8 @@ def repair_bench(campaign: Campaign, *, ask: Ask | None = None, tell: Tell = _no
             return stop_server(server_shell, campaign.traffic.port) if server_shell else []
 
     attempt(lambda: laptop.repair(interface, campaign.capture.second_adapter))
-    attempt(far_ends)
+    with laptop.rejoined(interface, _name(campaign), tell):
+        attempt(far_ends)
     if failures:
         raise EquipmentError("\n".join([*dict.fromkeys(failures), *(f"Even so, {each}." for each in done)]))
     return done
@@ -111,9 +126,13 @@ def server_host(campaign: Campaign) -> str:
     return host
 
 
+def _name(campaign: Campaign) -> str:
+    return str(campaign.path.resolve())
+
+
 def _interface(campaign: Campaign) -> str:
     if not sys.platform.startswith("linux"):
-        raise SystemFailure("A real bench needs Linux, for its monitor interface. Fitting works anywhere.")
+        raise SystemFailure("A real bench needs Linux, for its Wi-Fi stack. Fitting works anywhere.")
     if campaign.capture.interface is None:
         raise InputError(f"{campaign.path}: capture.interface is missing. Give one that `iw dev` lists.")
     return campaign.capture.interface
@@ -140,6 +159,7 @@ def _access_point(
     if shell is None:
         manual = ManualAp(station, ask, tell)
         stack.callback(manual.restore)
+        station.wait_for_link(0, station.associated_bssid())
         return manual, {"firmware": "manual"}
     ap = campaign.ap
     router = stack.enter_context(
@@ -155,5 +175,6 @@ def _access_point(
     )
     for repair in router.repaired:
         tell(f"An earlier collector was cut off: {repair}.")
+    station.wait_for_link(0, router.facts.radio.bssid)  # now the laptop knows which AP to keep to
     router.admit(campaign.settings)
     return router, {"firmware": router.facts.firmware, "ap_model": router.facts.model}

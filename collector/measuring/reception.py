@@ -3,10 +3,13 @@
 import time
 from collections.abc import Sequence
 from statistics import median
+from typing import Literal
 
 import numpy as np
 
-from drivers.equipment.protocols import Load, RawFrame, TrafficReport
+from collector.measuring.samples import Samples
+from drivers.equipment.protocols import Load, Method, RawFrame, TrafficReport
+from drivers.equipment.setting import Setting
 from drivers.frames import Frames, decode_raw, format_address, join_frames, parse_address, select_test_frames
 from drivers.frames.columns import MANAGEMENT
 
@@ -14,6 +17,8 @@ _BEACON = 8
 _DECODE_EVERY_S = 0.2
 _DECODE_EVERY_FRAMES = 20_000
 _ENOUGH_BEACONS = 3
+# Fewer samples than this may be replies over SSH, unless iperf3 confirms that datagrams came.
+_ENOUGH_SAMPLES = 5
 
 
 def mean_rssi_dbm(frames: Frames) -> float | None:
@@ -22,8 +27,10 @@ def mean_rssi_dbm(frames: Frames) -> float | None:
 
 
 class Reception:
-    def __init__(self, load: Load) -> None:
+    def __init__(self, load: Load, setting: Setting, asked: Method | Literal["auto"]) -> None:
         self.load = load
+        self.asked = asked
+        self.samples = Samples(load, setting.frequency_mhz)
         self.bssid: str | None = None
         self.station: str | None = None
         self.associated: str | None = None  # the laptop's BSSID as the listening ended
@@ -48,12 +55,25 @@ class Reception:
             self._decode()
         return due
 
+    @property
+    def method(self) -> Method:
+        """With "auto" both run, and the monitor wins unless it missed traffic that the link received."""
+        if self.asked != "auto":
+            return self.asked
+        self._decode()
+        return "station" if not self._signals and self._sampled() else "monitor"
+
     def so_far(self) -> tuple[int, float | None]:
-        """The test's frames, and their mean RSSI."""
+        """The test's frames or samples, and their mean RSSI."""
+        if self.method == "station":
+            frames = self.frames()
+            return len(frames), mean_rssi_dbm(frames)
         self._decode()
         return self._packets, self._total_dbm / self._signals if self._signals else None
 
     def frames(self) -> Frames:
+        if self.method == "station":
+            return self.samples.frames(self.station) if self._sampled() else join_frames([])
         self._decode()
         return join_frames(self._batches)
 
@@ -66,6 +86,10 @@ class Reception:
     def roamed_to(self) -> str | None:
         self._decode()
         return self.associated if self.associated not in (None, self.bssid) else self._other_sender
+
+    def _sampled(self) -> bool:
+        confirmed = self.traffic is not None and bool(self.traffic.received)
+        return len(self.samples.fresh) >= (1 if confirmed else _ENOUGH_SAMPLES)
 
     def _decode(self) -> None:
         self._decoded_at = time.monotonic()

@@ -6,7 +6,7 @@ import numpy as np
 
 from collector.measuring.reception import Reception, mean_rssi_dbm
 from drivers.equipment.setting import Setting
-from drivers.frames import Frames
+from drivers.frames import PHYS, Frames
 
 # A receiver saturates above the one, and the other is the thermal noise of a 20 MHz channel.
 _LOUDEST_DBM, _FAINTEST_DBM = -10, -100
@@ -28,15 +28,25 @@ def run_warnings(
     yield from _stuck_rssi(frames)
     if failed or not len(frames):
         return
+    sampled = heard.method == "station"
+    if sampled and heard.asked == "auto":
+        yield (
+            "The monitor heard none of the traffic with a signal strength, so this survey polls the "
+            "connected link instead (the station method)."
+        )
+    if sampled and np.isnan(frames.mcs).all() and np.isnan(frames.rate_mbps).all():
+        yield "The driver gives no MCS for the link, so this run adds nothing to the MCS table."
     yield from _missing_step(setting, mean_rssi_dbm(frames), earlier)
     yield from _wrong_width(frames, setting)
+    yield from _wrong_phy(frames, setting)
     if heard.fault:
-        yield f"The monitor may have missed frames: {heard.fault}."
+        doubt = "The samples are in doubt" if sampled else "The monitor may have missed frames"
+        yield f"{doubt}: {heard.fault}."
     if heard.cut_short:
         yield f"The link was lost: only the first {heard.listened_s:.0f} s are known to be at this setting."
     if traffic and traffic.error:
         yield f"The frames heard are kept, but the traffic broke off. {traffic.error}"
-    elif traffic and traffic.received and captured < 0.9 * traffic.received:
+    elif not sampled and traffic and traffic.received and captured < 0.9 * traffic.received:
         yield (
             f"The monitor heard only {captured} of the {traffic.received} datagrams received. "
             "Stop background scans, and keep a second adapter close to the first."
@@ -65,6 +75,16 @@ def _wrong_width(frames: Frames, setting: Setting) -> Iterator[str]:
         )
 
 
+def _wrong_phy(frames: Frames, setting: Setting) -> Iterator[str]:
+    """A weak link may fall back to legacy rates. Any other PHY gives the MCS another meaning."""
+    heard = {PHYS[index] for index in np.unique(frames.phy)} - {"", "legacy"}
+    if setting.phy and heard and setting.phy not in heard:
+        yield (
+            f"The frames are {' and '.join(sorted(heard)).upper()}, not {setting.phy.upper()}. "
+            "See that the AP is set so, with WMM and the security that this PHY requires."
+        )
+
+
 def _missing_step(
     setting: Setting, rssi_dbm: float | None, earlier: Mapping[Setting, float]
 ) -> Iterator[str]:
@@ -73,7 +93,7 @@ def _missing_step(
     for other in sorted(earlier, key=lambda other: -abs(other.tx_power_dbm - setting.tx_power_dbm)):
         step_db, seen_db = setting.tx_power_dbm - other.tx_power_dbm, rssi_dbm - earlier[other]
         if (
-            (other.channel, other.bandwidth_mhz) == (setting.channel, setting.bandwidth_mhz)
+            other.carrier == setting.carrier
             and abs(step_db) >= _LEAST_STEP_DB
             and min(rssi_dbm, earlier[other]) > _UNCENSORED_DBM
             and seen_db / step_db < 1 / 3

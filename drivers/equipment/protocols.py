@@ -220,7 +220,7 @@ class LinkSample(NamedTuple):
 
     time_ns: int
     bssid: str
-    rx_bytes: int  # from the AP since the laptop joined it; this tells a new frame from a stale reading
+    rx_bytes: int  # of data received so far; this tells a new frame from a stale reading
     rssi_dbm: float | None
     phy: str | None = None  # legacy, ht, vht, he or eht
     mcs: int | None = None  # per stream

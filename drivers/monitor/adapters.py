@@ -6,22 +6,37 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from drivers.errors import EquipmentError
 from drivers.monitor import changes
-from drivers.monitor.interfaces import Interface, Refused, named
+from drivers.monitor.interfaces import Interface, NoMonitor, Refused, named
 from drivers.monitor.netlink import Netlink
 
 
 @contextmanager
-def prepared(netlink: Netlink, interface: str, adapter: str | None) -> Iterator[tuple[Interface, Interface]]:
-    """The station, with power save off, and a monitor that is up. First undoes what a crash left."""
+def held(
+    netlink: Netlink, interface: str, adapter: str | None
+) -> Iterator[tuple[Interface, Interface | None]]:
+    """The station and the second adapter. What a crash left is undone first, and our own changes last."""
     station, second = in_their_roles(netlink, interface, adapter)
     repair(netlink, interface, adapter)
     with ExitStack() as stack:
         for used in filter(None, (station, second)):
             stack.enter_context(changes.claimed(used.phy, used.name))
             stack.callback(changes.undo, netlink, used.phy)
-        monitor = _take_over(netlink, second) if second else _add_monitor(netlink, station)
-        changes.turn_power_save_off(netlink, station)
-        yield station, monitor
+        yield station, second
+
+
+def make_monitor(netlink: Netlink, station: Interface, second: Interface | None) -> Interface:
+    """One that is up."""
+    try:
+        return _take_over(netlink, second) if second else changes.add_monitor(netlink, station)
+    except Refused as error:
+        if error.code == errno.ERFKILL:
+            raise
+        if error.code == errno.EPERM:
+            raise NoMonitor(str(error)) from error
+        raise NoMonitor(
+            f"{error} Name an adapter that `iw list` shows with monitor mode as capture.second_adapter. "
+            "If its driver allows only one interface, first run `iw dev NAME set type monitor`."
+        ) from error
 
 
 def repair(netlink: Netlink, interface: str, adapter: str | None) -> list[str]:
@@ -55,24 +70,12 @@ def in_their_roles(
     return station, second
 
 
-def _add_monitor(netlink: Netlink, beside: Interface) -> Interface:
-    try:
-        return changes.add_monitor(netlink, beside)
-    except Refused as error:
-        if error.code in (errno.EPERM, errno.ERFKILL):
-            raise
-        raise EquipmentError(
-            f"{error} Name an adapter that `iw list` shows with monitor mode as capture.second_adapter. "
-            "If its driver allows only one interface, first run `iw dev NAME set type monitor`."
-        ) from error
-
-
 def _take_over(netlink: Netlink, second: Interface) -> Interface:
     clear_the_way(netlink, second)
     if second.mode == "monitor":
         changes.set_up(netlink, second, True)
         return second
-    return _add_monitor(netlink, second)
+    return changes.add_monitor(netlink, second)
 
 
 def clear_the_way(netlink: Netlink, second: Interface) -> None:

@@ -11,6 +11,7 @@ from scapy.packet import Raw
 
 from drivers.equipment.protocols import RawFrame
 from drivers.errors import EquipmentError
+from drivers.monitor.interfaces import NoMonitor
 from drivers.monitor.privileges import CURE
 
 _RADIOTAP = 803  # ARPHRD_IEEE80211_RADIOTAP
@@ -33,7 +34,7 @@ class CaptureSocket:
         try:
             self._scapy = L2ListenSocket(iface=interface, promisc=False, nofilter=1)
         except PermissionError as error:
-            raise EquipmentError(f"Capturing on {interface} needs CAP_NET_RAW. {CURE}") from error
+            raise NoMonitor(f"Capturing on {interface} needs CAP_NET_RAW. {CURE}") from error
         except (OSError, ValueError) as error:
             raise EquipmentError(
                 f"Could not capture on {interface}: {error}. Check that the adapter is plugged in and on."

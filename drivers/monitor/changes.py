@@ -102,9 +102,10 @@ def _undo_interface(netlink: Netlink, interface: Interface) -> Iterator[str]:
     if _WAS_UP in alias or _WAS_DOWN in alias:
         netlink.set_up(interface, _WAS_UP in alias)
         yield f"brought {interface.name} back {'up' if _WAS_UP in alias else 'down'}"
-    original = alias.replace(_POWER_SAVE_WAS_ON, "").replace(_WAS_UP, "").replace(_WAS_DOWN, "")
-    if original != alias:
-        netlink.set_alias(interface, original)
+    netlink.edit_alias(
+        interface,
+        lambda alias: alias.replace(_POWER_SAVE_WAS_ON, "").replace(_WAS_UP, "").replace(_WAS_DOWN, ""),
+    )
 
 
 def is_ours(netlink: Netlink, interface: Interface) -> bool:
@@ -114,6 +115,4 @@ def is_ours(netlink: Netlink, interface: Interface) -> bool:
 
 
 def _note(netlink: Netlink, interface: Interface, note: str) -> None:
-    alias = netlink.alias(interface)
-    if note not in alias:
-        netlink.set_alias(interface, alias + note)
+    netlink.edit_alias(interface, lambda alias: alias if note in alias else alias + note)

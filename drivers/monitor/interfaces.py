@@ -1,8 +1,19 @@
 """What the kernel says about Wi-Fi interfaces, as plain values."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from drivers.errors import EquipmentError
+
+
+@dataclass(frozen=True)
+class Link:
+    """One band of a multi-link (MLO) connection. It has an address of its own, and a channel while in use."""
+
+    number: int
+    mac: str
+    frequency_mhz: int | None = None
+    bandwidth_mhz: int | None = None
 
 
 @dataclass(frozen=True)
@@ -14,15 +25,23 @@ class Interface:
     mac: str
     frequency_mhz: int | None = None
     bandwidth_mhz: int | None = None
+    links: tuple[Link, ...] = ()  # with these, the two above are None
+
+    @property
+    def tuned_links(self) -> list[Link]:
+        return [link for link in self.links if link.frequency_mhz]
+
+
+@dataclass(frozen=True)
+class BandAbilities:
+    frequencies_mhz: frozenset[int]  # those allowed in the country that the adapter believes it is in
+    widest_mhz: Mapping[str, int]  # by PHY
 
 
 @dataclass(frozen=True)
 class Abilities:
-    """What an adapter can do at 5 GHz, in the country that it believes it is in."""
-
     monitor: bool
-    frequencies_mhz: frozenset[int]
-    widest_mhz: int
+    bands: Mapping[float, BandAbilities]
 
 
 @dataclass(frozen=True)
@@ -32,16 +51,20 @@ class Peer:
     bssid: str
     signal_dbm: int | None = None
     connected_s: int | None = None
+    rx_rate: bytes = field(default=b"", compare=False, repr=False)  # as nl80211 nests it
 
 
 @dataclass(frozen=True)
 class Association:
+    """The connection, or with MLO one of its links. The addresses are those of the frames on air."""
+
     bssid: str
     frequency_mhz: int | None
     bandwidth_mhz: int | None
     signal_dbm: int | None
     address: str | None
     connected_s: int | None
+    station: str
 
 
 class Refused(EquipmentError):
@@ -50,6 +73,10 @@ class Refused(EquipmentError):
     def __init__(self, message: str, code: int) -> None:
         super().__init__(message)
         self.code = code
+
+
+class NoMonitor(EquipmentError):
+    """The adapter, or this process, cannot have a monitor that is of use."""
 
 
 class NoWifi(EquipmentError):

@@ -1,5 +1,7 @@
 """One run's capture, and whether the monitor can be trusted to have heard it."""
 
+import time
+
 from drivers.equipment.protocols import RawFrame
 from drivers.equipment.setting import Setting
 from drivers.monitor import adapters, system
@@ -9,6 +11,28 @@ from drivers.monitor.netlink import Netlink
 
 # A few packets may slip in between opening the socket and reading the counter.
 _ENOUGH_TO_HEAR = 10
+# NetworkManager takes the station down for a moment whenever it changes its address.
+_NEW_ADDRESS_S = 0.3
+
+
+def out_of_order(netlink: Netlink, interface: Interface) -> str | None:
+    if interface.index not in {each.index for each in netlink.interfaces()}:
+        return f"{interface.name} has gone: its adapter was unplugged or its driver restarted"
+    if not netlink.is_up(interface):
+        time.sleep(_NEW_ADDRESS_S)
+        if not netlink.is_up(interface):
+            return f"{interface.name} is down: check flight mode and `rfkill`"
+    return None
+
+
+def elsewhere(netlink: Netlink, station: Interface, wanted: Setting) -> str | None:
+    tuned_mhz = [link.frequency_mhz for link in station.tuned_links] or [station.frequency_mhz]
+    if not {None, wanted.frequency_mhz} & set(tuned_mhz) and netlink.peer(station):
+        return (
+            f"{station.name} is connected on {tuned_mhz[0]} MHz, not {wanted.frequency_mhz} MHz: "
+            "lock its profile to the AP's BSSID, and turn autoconnect off in the others"
+        )
+    return None
 
 
 class MonitorListener:
@@ -35,15 +59,13 @@ class MonitorListener:
 
     def fault(self) -> str | None:
         """A lost link is no fault: the laptop then looks for the AP, and not finding it is the result."""
-        present = {interface.index: interface for interface in self._netlink.interfaces()}
-        for interface in (self._monitor, self._station):
-            if interface.index not in present:
-                return f"{interface.name} has gone: its adapter was unplugged or its driver restarted"
-            if not self._netlink.is_up(interface):
-                return f"{interface.name} is down: check flight mode and `rfkill`"
+        if broken := out_of_order(self._netlink, self._monitor) or out_of_order(self._netlink, self._station):
+            return broken
         if self._capture.error:
             return f"the capture on {self._monitor.name} was broken off: {self._capture.error}"
-        return self._off_channel(present[self._station.index], present[self._monitor.index]) or self._deaf()
+        present = {interface.index: interface for interface in self._netlink.interfaces()}
+        station, monitor = (present.get(each.index, each) for each in (self._station, self._monitor))
+        return self._off_channel(station, monitor) or self._deaf()
 
     def _off_channel(self, station: Interface, monitor: Interface) -> str | None:
         wanted = self._setting
@@ -58,13 +80,7 @@ class MonitorListener:
                     f"something retuned {monitor.name} to {monitor.frequency_mhz} MHz, "
                     f"{monitor.bandwidth_mhz} MHz wide"
                 )
-        if station.frequency_mhz not in (None, wanted.frequency_mhz) and self._netlink.peer(station):
-            return (
-                f"{station.name} is connected on {station.frequency_mhz} MHz, "
-                f"not {wanted.frequency_mhz} MHz: "
-                "lock its profile to the AP's BSSID, and turn autoconnect off in the others"
-            )
-        return None
+        return elsewhere(self._netlink, station, wanted)
 
     def _deaf(self) -> str | None:
         delivered = system.packets_received(self._station.name) - self._packets_before
@@ -72,6 +88,7 @@ class MonitorListener:
             return (
                 f"{self._station.name} received {delivered} packets "
                 f"while {self._monitor.name} heard nothing: "
-                "this adapter cannot monitor here, so name another as capture.second_adapter"
+                "this adapter cannot monitor here, so name another as capture.second_adapter, "
+                'or begin a new survey with capture.method = "station"'
             )
         return None

@@ -4,15 +4,19 @@ import errno
 import os
 import socket
 import struct
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from pyroute2 import IW, IPRoute, NetlinkError
 from pyroute2.netlink import NLM_F_ACK, NLM_F_DUMP, NLM_F_REQUEST
 from pyroute2.netlink.nl80211 import NL80211_NAMES, nl80211cmd
 
+from drivers.equipment.protocols import ChannelSurvey
 from drivers.errors import EquipmentError
+from drivers.monitor import replies
 from drivers.monitor.interfaces import Abilities, Association, Interface, NoWifi, Peer, Refused
 from drivers.monitor.privileges import CURE
 
@@ -20,12 +24,6 @@ T = TypeVar("T")
 
 _DEADLINE_S = 20
 _IFF_UP = 1
-# enum nl80211_iftype and enum nl80211_chan_width
-_MODES = {2: "managed", 6: "monitor"}
-_WIDTH_CODES = {20: 1, 40: 2, 80: 3, 160: 5}
-_WIDTHS_MHZ = {0: 20, 13: 320} | {code: width for width, code in _WIDTH_CODES.items()}
-# The width bits of the HT and VHT capabilities, the latter with those for 160 MHz on fewer streams.
-_HT_40, _VHT_160 = 0x2, 0xC000000C
 
 
 class Netlink:
@@ -38,6 +36,7 @@ class Netlink:
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "netlink")
+        self._alias_lock = threading.Lock()
         try:
             self._wireless = self._call("open nl80211", IW)
         except Refused as error:
@@ -53,39 +52,51 @@ class Netlink:
         self._thread.shutdown(wait=False)
 
     def interfaces(self) -> list[Interface]:
-        replies = self._ask("list the Wi-Fi interfaces", "GET_INTERFACE", NLM_F_DUMP)
-        # A P2P device is listed too, but is no network interface and has no name.
-        return [_interface(reply) for reply in replies if reply.get_attr("NL80211_ATTR_IFNAME")]
+        dump = self._dump("list the Wi-Fi interfaces", "GET_INTERFACE")
+        return list(filter(None, map(replies.interface, dump)))
 
     def abilities(self, interface: Interface) -> Abilities:
         # Unless the answer may be split, the kernel leaves out whatever does not fit one message.
-        parts = self._ask(
-            f"read what {interface.name} can do",
-            "GET_WIPHY",
-            NLM_F_DUMP,
-            WIPHY=interface.phy,
-            SPLIT_WIPHY_DUMP=b"",
-        )
-        return _abilities([part for part in parts if part.get_attr("NL80211_ATTR_WIPHY") == interface.phy])
+        action = f"read what {interface.name} can do"
+        parts = self._dump(action, "GET_WIPHY", WIPHY=interface.phy, SPLIT_WIPHY_DUMP=b"")
+        return replies.abilities(parts, interface.phy)
 
     def peer(self, interface: Interface) -> Peer | None:
-        replies = self._ask(
-            f"read {interface.name}'s link", "GET_STATION", NLM_F_DUMP, IFINDEX=interface.index
-        )
-        return next(filter(None, map(_peer, replies)), None)
+        dump = self._dump(f"read {interface.name}'s link", "GET_STATION", IFINDEX=interface.index)
+        return next(filter(None, map(replies.peer, dump)), None)
 
-    def link(self, station: Interface) -> Association | None:
+    def links(self, station: Interface) -> list[Association]:
+        """One if connected, or with MLO one for each band."""
         peer = self.peer(station)
         if peer is None:
-            return None
-        return Association(
+            return []
+        whole = Association(
             bssid=peer.bssid,
             frequency_mhz=station.frequency_mhz,
             bandwidth_mhz=station.bandwidth_mhz,
             signal_dbm=peer.signal_dbm,
             address=self._address(station),
             connected_s=peer.connected_s,
+            station=station.mac,
         )
+        if not station.links:
+            return [whole]
+        scan = self._dump(f"read {station.name}'s links", "GET_SCAN", IFINDEX=station.index)
+        bssids = replies.link_bssids(scan)
+        return [
+            replace(
+                whole,
+                bssid=bssids.get(link.number, peer.bssid),
+                frequency_mhz=link.frequency_mhz,
+                bandwidth_mhz=link.bandwidth_mhz,
+                station=link.mac,
+            )
+            for link in station.tuned_links
+        ]
+
+    def channel_surveys(self, interface: Interface) -> list[ChannelSurvey]:
+        dump = self._dump(f"read {interface.name}'s survey", "GET_SURVEY", IFINDEX=interface.index)
+        return list(map(replies.channel_survey, dump))
 
     def add_monitor(self, name: str, beside: Interface) -> None:
         self._call(
@@ -103,7 +114,7 @@ class Netlink:
             NLM_F_ACK,
             IFINDEX=interface.index,
             WIPHY_FREQ=frequency_mhz,
-            CHANNEL_WIDTH=_WIDTH_CODES[bandwidth_mhz],
+            CHANNEL_WIDTH=replies.WIDTH_CODES[bandwidth_mhz],
             CENTER_FREQ1=centre_mhz,
         )
 
@@ -139,15 +150,18 @@ class Netlink:
     def alias(self, interface: Interface) -> str:
         return self._link(interface, "read", "get")[0].get_attr("IFLA_IFALIAS") or ""
 
-    def set_alias(self, interface: Interface, alias: str) -> None:
-        self._link(interface, "label", "set", ifalias=alias)
+    def edit_alias(self, interface: Interface, edit: Callable[[str], str]) -> None:
+        with self._alias_lock:
+            alias = self.alias(interface)
+            if (edited := edit(alias)) != alias:
+                self._link(interface, "label", "set", ifalias=edited)
 
     def _address(self, interface: Interface) -> str | None:
         """An address that traffic can be sent to: IPv4 if there is one, and never a link-local IPv6 one."""
-        replies = self._call(
+        found = self._call(
             f"read {interface.name}'s address", lambda: list(self._route.get_addr(index=interface.index))
         )
-        usable = [reply for reply in replies if reply["family"] == socket.AF_INET or reply["scope"] == 0]
+        usable = [reply for reply in found if reply["family"] == socket.AF_INET or reply["scope"] == 0]
         usable.sort(key=lambda reply: reply["family"])
         return str(usable[0].get_attr("IFA_LOCAL") or usable[0].get_attr("IFA_ADDRESS")) if usable else None
 
@@ -157,7 +171,15 @@ class Netlink:
             lambda: list(self._route.link(command, index=interface.index, **values)),
         )
 
-    def _ask(self, action: str, command: str, flags: int, **attributes: int | bytes) -> list[Any]:
+    def _dump(
+        self, action: str, command: str, **attributes: int | bytes | list[str]
+    ) -> list[replies.Attributes]:
+        messages = self._ask(action, command, NLM_F_DUMP, **attributes)
+        return [
+            replies.attributes(bytes(each.data[each.offset : each.offset + each.length])) for each in messages
+        ]
+
+    def _ask(self, action: str, command: str, flags: int, **attributes: int | bytes | list[str]) -> list[Any]:
         message = nl80211cmd()
         message["cmd"] = NL80211_NAMES[f"NL80211_CMD_{command}"]
         message["attrs"] = [[f"NL80211_ATTR_{name}", value] for name, value in attributes.items()]
@@ -181,50 +203,3 @@ class Netlink:
             code = (error.errno if isinstance(error, OSError) else error.code) or errno.EIO
             cure = {errno.EPERM: f" {CURE}", errno.ERFKILL: " Run `rfkill unblock wifi`."}.get(code, "")
             raise Refused(f"Could not {action}: {os.strerror(code)}.{cure}", code) from error
-
-
-def _interface(reply: Any) -> Interface:
-    return Interface(
-        name=reply.get_attr("NL80211_ATTR_IFNAME"),
-        index=reply.get_attr("NL80211_ATTR_IFINDEX"),
-        phy=reply.get_attr("NL80211_ATTR_WIPHY"),
-        mode=_MODES.get(reply.get_attr("NL80211_ATTR_IFTYPE"), "other"),
-        mac=reply.get_attr("NL80211_ATTR_MAC"),
-        frequency_mhz=reply.get_attr("NL80211_ATTR_WIPHY_FREQ"),
-        bandwidth_mhz=_WIDTHS_MHZ.get(reply.get_attr("NL80211_ATTR_CHANNEL_WIDTH")),
-    )
-
-
-def _abilities(parts: list[Any]) -> Abilities:
-    modes = [mode for part in parts for mode in part.get_attr("NL80211_ATTR_SUPPORTED_IFTYPES") or ()]
-    frequencies_mhz = set()
-    widest_mhz = band_mhz = 20
-    # pyroute2 drops each band's number, but a band's rates and widths come ahead of its channels.
-    for piece in (piece for part in parts for piece in part.get_attr("NL80211_ATTR_WIPHY_BANDS") or ()):
-        if piece.get_attr("NL80211_BAND_ATTR_RATES") is not None:
-            band_mhz = _widest_mhz(piece)
-        for channel in piece.get_attr("NL80211_BAND_ATTR_FREQS") or ():
-            frequency_mhz = channel.get_attr("NL80211_FREQUENCY_ATTR_FREQ")
-            if 5000 < frequency_mhz < 5900 and not channel.get_attr("NL80211_FREQUENCY_ATTR_DISABLED"):
-                frequencies_mhz.add(frequency_mhz)
-                widest_mhz = band_mhz
-    return Abilities("monitor" in modes, frozenset(frequencies_mhz), widest_mhz)
-
-
-def _widest_mhz(band: Any) -> int:
-    if (vht := band.get_attr("NL80211_BAND_ATTR_VHT_CAPA")) is not None:
-        return 160 if vht & _VHT_160 else 80
-    return 40 if (band.get_attr("NL80211_BAND_ATTR_HT_CAPA") or 0) & _HT_40 else 20
-
-
-def _peer(reply: Any) -> Peer | None:
-    info = reply.get_attr("NL80211_ATTR_STA_INFO")
-    flags = info.get_attr("NL80211_STA_INFO_STA_FLAGS")
-    # The AP is listed from the first authentication frame, long before data can flow.
-    if flags and (not flags["AUTHORIZED"] or flags["TDLS_PEER"]):
-        return None
-    return Peer(
-        bssid=reply.get_attr("NL80211_ATTR_MAC"),
-        signal_dbm=info.get_attr("NL80211_STA_INFO_SIGNAL") or None,
-        connected_s=info.get_attr("NL80211_STA_INFO_CONNECTED_TIME"),
-    )

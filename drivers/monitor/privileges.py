@@ -1,11 +1,13 @@
-"""The two capabilities that a survey needs."""
+"""The two capabilities that a monitor needs."""
 
 import re
 from pathlib import Path
 
 _NEEDED = {"CAP_NET_ADMIN": 12, "CAP_NET_RAW": 13}
 
-CURE = "Run the command with sudo, or as a service with AmbientCapabilities=CAP_NET_ADMIN CAP_NET_RAW."
+CURE = (
+    'Run `sudo "$(which tmb-survey)" ...`, or a service with AmbientCapabilities=CAP_NET_ADMIN CAP_NET_RAW.'
+)
 
 
 def missing_capabilities(status: Path = Path("/proc/self/status")) -> list[str]:

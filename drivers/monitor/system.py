@@ -3,6 +3,8 @@
 import platform
 from pathlib import Path
 
+_COUNTERS = Path("/proc/self/net/dev")
+
 
 def versions(interface: str, interfaces: Path = Path("/sys/class/net")) -> dict[str, str]:
     """RSSI is not comparable across drivers, so each run records the one that measured it."""
@@ -15,9 +17,26 @@ def versions(interface: str, interfaces: Path = Path("/sys/class/net")) -> dict[
     return {"kernel": platform.release(), "wifi_driver": name}
 
 
-def packets_received(interface: str, table: Path = Path("/proc/self/net/dev")) -> int:
+def packets_received(interface: str, table: Path = _COUNTERS) -> int:
+    return _received(interface, table)[1]
+
+
+def bytes_received(interface: str, table: Path = _COUNTERS) -> int:
+    return _received(interface, table)[0]
+
+
+def carrier_changes(interface: str) -> int | None:
+    """How often the link has come or gone."""
+    try:
+        return int(Path("/sys/class/net", interface, "carrier_changes").read_text())
+    except OSError:
+        return None
+
+
+def _received(interface: str, table: Path) -> tuple[int, int]:
     for line in table.read_text().splitlines():
         name, _, counters = line.partition(":")
         if name.strip() == interface:
-            return int(counters.split()[1])
-    return 0
+            size, packets, *_ = counters.split()
+            return int(size), int(packets)
+    return 0, 0

@@ -1,9 +1,10 @@
 """The system bus through jeepney: calls that end in bounded time, and answers as plain Python values."""
 
 import threading
+from collections import deque
 from typing import Any
 
-from jeepney import DBusAddress, HeaderFields, MessageType, new_method_call
+from jeepney import DBusAddress, HeaderFields, MatchRule, MessageType, new_method_call
 from jeepney.io.blocking import DBusConnection, open_dbus_connection
 
 from drivers.errors import EquipmentError
@@ -31,11 +32,12 @@ class Bus:
     def __init__(self) -> None:
         self._connection: DBusConnection | None = None
         self._lock = threading.Lock()
+        self._signals: dict[str, deque[Any]] = {}
 
     def close(self) -> None:
         if self._connection:
             self._connection.close()
-        self._connection = None
+        self._connection, self._signals = None, {}
 
     def is_running(self, service: str) -> bool:
         """Asking does not start it. False too on a machine with no system bus."""
@@ -64,6 +66,19 @@ class Bus:
             said = str(reply.body[0]).rstrip(".") if reply.body else name
             raise BusError(f"{service.rpartition('.')[2]} refused {member}: {said}.", name)
         return reply.body
+
+    def signals(self, service: str, name: str) -> list[tuple[str, Any]]:
+        """The path and body of each that has arrived since this was last asked. The first call subscribes."""
+        if name not in self._signals:
+            interface, _, member = name.rpartition(".")
+            rule = MatchRule(type="signal", sender=service, interface=interface, member=member)
+            self.call(_BUS, "/org/freedesktop/DBus", f"{_BUS}.AddMatch", "s", rule.serialise())
+            if self._connection:  # messages name their sender by number, so the bus alone can match that
+                here = MatchRule(type="signal", interface=interface, member=member)
+                self._signals[name] = self._connection.filter(here, bufsize=100).queue
+        queue = self._signals.get(name, deque())
+        arrived = [queue.popleft() for _ in range(len(queue))]
+        return [(each.header.fields[HeaderFields.path], each.body) for each in arrived]
 
     def property(self, service: str, path: str, name: str) -> Any:
         """`name` has its interface in front."""

@@ -12,7 +12,7 @@ _DEVICE, _WIRELESS = f"{SERVICE}.Device", f"{SERVICE}.Device.Wireless"
 _NOTHING = "/"
 
 # NMDeviceState. Those between DISCONNECTED and ACTIVATED are the steps of an activation.
-UNMANAGED, UNAVAILABLE, DISCONNECTED, NEED_AUTH, IP_CONFIG, ACTIVATED = 10, 20, 30, 60, 70, 100
+UNMANAGED, DISCONNECTED, NEED_AUTH, ACTIVATED, FAILED = 10, 30, 60, 100, 120
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,11 @@ class Device:
                 uuid = self._bus.property(SERVICE, active, f"{SERVICE}.Connection.Active.Uuid")
         return DeviceState(state, reason, uuid)
 
-    def profile(self, uuid: str) -> Profile | None:
-        return next((each for each in self.profiles() if each.uuid == uuid), None)
+    def failures(self) -> list[int]:
+        """The reason of each since this was last asked. A device forgets it within milliseconds."""
+        path = self._path()
+        changes = self._bus.signals(SERVICE, f"{_DEVICE}.StateChanged")
+        return [reason for sender, (state, _, reason) in changes if (sender, state) == (path, FAILED)]
 
     def profiles(self) -> list[Profile]:
         """Those with which this device could join a network, in range or not."""
@@ -85,6 +88,10 @@ class Device:
                 )
                 found.append(profile)
         return found
+
+    def may_activate(self) -> bool:
+        (permissions,) = self._bus.call(SERVICE, _ROOT, f"{SERVICE}.GetPermissions")
+        return bool(permissions.get(f"{SERVICE}.network-control") == "yes")
 
     def activate(self, uuid: str) -> None:
         """Returns once the activation has begun. It ends whatever the device was doing."""

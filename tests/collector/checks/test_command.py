@@ -1,16 +1,16 @@
 """`check` on an OpenWrt in a folder, a model of the kernel, and real iperf3 on loopback."""
 
+import errno
 import itertools
 import json
 import time
-from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
 from collector.measuring.bench import open_shell
 from drivers.equipment.protocols import RawFrame
-from drivers.monitor.interfaces import Peer
+from drivers.monitor.interfaces import Abilities, BandAbilities, Peer
 from drivers.monitor.laptop import monitoring
 from drivers.shell.local import LocalShell
 from tests.drivers.frames.building import data, radiotap, signal, vht
@@ -63,7 +63,7 @@ def bench(program, tmp_path, monkeypatch, cli):
     for name, value in {
         "collector.checks.equipment.Netlink": lambda: kernel,
         "collector.checks.equipment.open_shell": lambda *_: ApShell(router),
-        "collector.checks.network_manager._nmcli": lambda *_: None,
+        "drivers.networkmanager.bus.Bus.is_running": lambda *_: False,
         "collector.checks.laptop.missing_capabilities": list,
         "drivers.monitor.laptop.CaptureSocket": Hearing,
         "drivers.monitor.system.packets_received": lambda name: next(packets),
@@ -105,15 +105,37 @@ def test_a_sound_bench_passes_and_is_left_as_it_was(bench, second):
 
 def test_independent_failures_are_all_reported(bench, monkeypatch):
     monkeypatch.setattr("collector.checks.laptop.missing_capabilities", lambda: ["CAP_NET_RAW"])
-    bench.kernel.can = replace(bench.kernel.can, monitor=False, widest_mhz=40)
+    bench.kernel.can = Abilities(False, {5: BandAbilities(frozenset([5180]), {"ht": 40})})
     bench.kernel["wlan0"].peer = Peer("02:00:00:00:00:99")
     bench.router.boot("00")
-    found = bench.check(traffic=RUNNING)
+    found = bench.check(traffic=RUNNING, more='method = "monitor"')
     assert having(found, "failed") == ["privileges", "adapter", "regulatory", "link", "iperf3-server"]
     assert having(found, "skipped") == ["monitor", "traffic", "capture"]
     assert "at most 40 MHz" in found["adapter"]["detail"]
     assert "no monitor mode" in found["adapter"]["detail"]
     assert BSSID in found["link"]["cure"]
+
+
+@pytest.mark.parametrize(
+    ("method", "deaf", "warned"),
+    [
+        ("auto", False, ["adapter", "monitor", "capture"]),
+        ("auto", True, ["capture"]),
+        ("station", False, ["capture"]),
+    ],
+)
+def test_a_laptop_without_a_useful_monitor_is_checked_by_polling(bench, monkeypatch, method, deaf, warned):
+    received = itertools.count(0, 6000)
+    monkeypatch.setattr("drivers.monitor.system.bytes_received", lambda name: next(received))
+    bench.kernel["wlan0"].peer = Peer(BSSID, -58)
+    if deaf:
+        monkeypatch.setattr("drivers.monitor.laptop.CaptureSocket", QuietCapture)
+    else:
+        bench.kernel.can = Abilities(False, bench.kernel.can.bands)
+        bench.kernel.refuses["add_monitor"] = errno.EOPNOTSUPP
+    found = bench.check(more=f'method = "{method}"')
+    assert (having(found, "warning"), having(found, "failed"), having(found, "skipped")) == (warned, [], [])
+    assert "samples at -58 dBm. None has an MCS" in found["capture"]["detail"]
 
 
 def test_an_ap_that_refuses_ssh_hides_nothing_of_the_laptop(bench, monkeypatch):

@@ -1,68 +1,49 @@
 import pytest
 
 from collector.checks.network_manager import check_network_manager
-from drivers.equipment.protocols import Completed
-from drivers.errors import EquipmentError
+from drivers.equipment.setting import Setting
+from drivers.networkmanager.bus import Bus
+from tests.drivers.networkmanager.desktop import BSSID, UUID, Desktop, profile
 
-BSSID, UUID = "02:00:00:00:00:0a", "7b1c5e0e-1111-4222-8333-944455556666"
-
-
-class Nmcli:
-    def __init__(self, station=f"connected:{UUID}", second="unmanaged:", bssid=BSSID, channel=0, again="yes"):
-        self.devices = f"wlan0:{station}\nwlan1:{second}\nAA:BB:CC:DD:EE:FF:disconnected:\nlo:unmanaged:\n"
-        self.profile = (
-            f"802-11-wireless.bssid:{bssid}\n802-11-wireless.channel:{channel}\n"
-            f"connection.autoconnect:{again}\n"
-        )
-        self.answer = None
-
-    def run(self, argv):
-        return self.answer or Completed(0, self.profile if argv[-1] == UUID else self.devices, "")
+SWEEP = [Setting(36, 20, 4)]
+CAFE = profile("cafe")
 
 
-def check(nmcli, channels=(36,)):
-    return check_network_manager(nmcli, "wlan0", "wlan1", BSSID, channels)
+def check(bus, settings=SWEEP):
+    return check_network_manager(bus, "wlan0", "wlan1", BSSID, settings)
 
 
 @pytest.mark.parametrize(
-    ("nmcli", "status", "cure"),
+    ("desktop", "status", "words"),
     [
-        (Nmcli(), "ok", None),
-        (Nmcli(channel=36), "ok", None),
-        (Nmcli(station="unmanaged:", bssid=""), "ok", None),
-        (Nmcli(station="disconnected:"), "skipped", None),
-        (Nmcli(bssid=""), "warning", f"nmcli connection modify {UUID} wifi.bssid {BSSID} &&"),
-        (Nmcli(channel=44), "failed", "wifi.channel ''"),
-        (Nmcli(bssid="", again="no"), "failed", f"wifi.bssid {BSSID} connection.autoconnect yes &&"),
-        (Nmcli(second="disconnected:"), "failed", "nmcli device set wlan1 managed no"),
+        ({}, "ok", "locked to one BSSID"),
+        ({"profiles": [profile(channel=36, band="a")]}, "ok", "locked to one BSSID"),
+        ({"states": {"wlan0": (10, 0)}}, "ok", "bgscan"),
+        ({"active": None}, "skipped", "no active profile"),
+        (
+            {"profiles": [profile(bssid=None)]},
+            "warning",
+            f"nmcli connection modify {UUID} wifi.bssid {BSSID} &&",
+        ),
+        ({"profiles": [profile(channel=44)]}, "failed", "wifi.channel ''"),
+        ({"profiles": [profile(band="bg")]}, "failed", "wifi.band ''"),
+        ({"states": {"wlan0": (100, 0), "wlan1": (30, 0)}}, "failed", "nmcli device set wlan1 managed no"),
+        ({"profiles": [profile(), CAFE, profile("home")]}, "warning", "'cafe', 'home'"),
+        ({"profiles": [profile(), profile("cafe", autoconnect=False)]}, "ok", "locked"),
+        ({"control": "auth"}, "warning", "polkit"),
+        ({"supplicant": None}, "warning", "netdev"),
     ],
 )
-def test_each_harmful_setting_gets_the_command_that_mends_it(nmcli, status, cure):
-    finding = check(nmcli)
+def test_each_harmful_setting_gets_the_command_that_mends_it(desktop, status, words):
+    finding = check(Desktop(**desktop))
     assert finding.status == status
-    assert cure in finding.cure if cure else finding.cure is None
+    assert words in f"{finding.detail} {finding.cure}"
 
 
 def test_a_channel_lock_fails_a_sweep_of_several_channels():
-    assert check(Nmcli(channel=36), channels=(36, 44)).status == "failed"
+    assert check(Desktop(profiles=[profile(channel=36)]), [*SWEEP, Setting(44, 20, 4)]).status == "failed"
 
 
-@pytest.mark.parametrize(
-    ("code", "complaint"),
-    [
-        (127, "not found"),
-        (8, "Error: NetworkManager is not running."),
-        (1, "Could not create NMClient object"),
-    ],
-)
-def test_a_laptop_without_network_manager_passes(code, complaint):
-    nmcli = Nmcli()
-    nmcli.answer = Completed(code, "", complaint)
-    assert check(nmcli).status == "ok"
-
-
-def test_any_other_failure_of_nmcli_is_not_taken_for_a_pass():
-    nmcli = Nmcli()
-    nmcli.answer = Completed(3, "", "Error: Timeout expired.")
-    with pytest.raises(EquipmentError, match="Timeout expired"):
-        check(nmcli)
+def test_a_laptop_without_a_system_bus_passes(monkeypatch, tmp_path):
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/none")
+    assert check(Bus()).status == "ok"

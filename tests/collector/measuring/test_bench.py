@@ -1,6 +1,6 @@
 """Opening and repairing a bench: the real AP driver on a router in a folder, with a stand-in laptop."""
 
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -38,7 +38,8 @@ def rig(program, tmp_path, monkeypatch):
     rig = SimpleNamespace(router=router, path=tmp_path / "campaign.toml", monitors=0)
 
     @contextmanager
-    def monitoring(interface, adapter):
+    def monitoring(interface, adapter, method, **_):
+        router.method, router.no_monitor = method, None
         rig.monitors += 1
         try:
             yield router
@@ -49,6 +50,7 @@ def rig(program, tmp_path, monkeypatch):
     monkeypatch.setattr(bench, "open_shell", lambda login, section, ask: router)
     monkeypatch.setattr(laptop, "monitoring", monitoring)
     monkeypatch.setattr(laptop, "repair", lambda interface, adapter: [])
+    monkeypatch.setattr(laptop, "rejoined", lambda *_: nullcontext())
     monkeypatch.setattr(client, "find_client", lambda program="iperf3": (program, "3.12"))
     monkeypatch.setattr(Waiter, "let_go_down", lambda self: None)
     yield rig

@@ -1,12 +1,16 @@
+from collections.abc import Callable
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 
 import pytest
 
 from collector.measuring.run import measure
 from drivers.equipment.protocols import (
     Bench,
+    LinkSample,
     Load,
+    Occupancy,
     Position,
     RawFrame,
     ReadBack,
@@ -50,11 +54,18 @@ class Stage:
     broken: str | None = None
     now_s: float = 0
     started_s: float | None = None
+    read_until_s: float = 0
     open: int = 0
+    method: str = "monitor"
+    at_ap: Occupancy = Occupancy()  # noqa: RUF009
+    surveys: list = field(default_factory=list)
+    # For the station method: the bytes that arrive at each poll, four times a second.
+    arriving: Callable = lambda time_s: 1500
+    rx_bytes: int = 0
     bssid, station = AP, LAPTOP
 
     def measure(self, **options):
-        measured = measure(Bench(self, self, self, self, {}), SETTING, LOAD, **options)
+        measured = measure(Bench(self, self, self, self, {}, method=self.method), SETTING, LOAD, **options)
         assert self.open == 0
         return measured
 
@@ -73,6 +84,24 @@ class Stage:
 
     def listening(self, setting):
         return self._entered()
+
+    @contextmanager
+    def polling(self, setting):
+        yield SimpleNamespace(read=self._read_polls, fault=self.fault)
+
+    def _read_polls(self, wait_s):
+        before, self.now_s = self.now_s, self.now_s + wait_s
+        polls = []
+        for time_s in (tick / 4 for tick in range(200) if before < tick / 4 <= self.now_s and self.joined):
+            self.rx_bytes += self.arriving(time_s)
+            polls.append(LinkSample(int(time_s * 1e9), self.joined, self.rx_bytes, -55, "he", 11, 2, 20))
+        return polls
+
+    def channel_survey(self, setting):
+        return self.surveys.pop(0) if self.surveys else None
+
+    def occupancy(self):
+        return self.at_ap
 
     def flowing(self, load):
         self.started_s = self.now_s
@@ -98,7 +127,8 @@ class Stage:
         return self.report if self.now_s >= self.started_s + self.traffic_s else None
 
     def read(self, wait_s):
-        before, self.now_s = self.now_s, self.now_s + wait_s
+        before = self.read_until_s
+        self.read_until_s = self.now_s = self.now_s + wait_s
         ticks = [tick for tick in range(100) if before < tick / 2 + 0.25 <= self.now_s]
         return [RawFrame(tick * 500_000_000, make(tick)) for tick in ticks for make in self.air]
 

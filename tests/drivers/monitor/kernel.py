@@ -5,7 +5,7 @@ import itertools
 import os
 from dataclasses import dataclass, replace
 
-from drivers.monitor.interfaces import Abilities, Association, Interface, Peer, Refused
+from drivers.monitor.interfaces import Abilities, Association, BandAbilities, Interface, Peer, Refused
 
 BSSID, STATION = "02:00:00:00:00:00", "02:00:00:00:01:00"
 # An adapter is claimed machine-wide by its number, so these are no real adapter's and no other test run's.
@@ -26,7 +26,10 @@ class Kernel:
         self._indices = itertools.count(1)
         self.devices = {}
         self.refuses = {}
-        self.can = Abilities(True, frozenset(range(5180, 5241, 20)), 80)
+        self.can = Abilities(
+            True, {5: BandAbilities(frozenset(range(5180, 5241, 20)), {"ht": 40, "vht": 80})}
+        )
+        self.surveys = []
         self.address = "192.0.2.10"
         self.plug_in("wlan0", PHY, up=True, power_save=True, alias="mine", peer=Peer(BSSID, -50, 9))
         self.change("wlan0", frequency_mhz=5180, bandwidth_mhz=80)
@@ -66,11 +69,10 @@ class Kernel:
     def peer(self, interface):
         return self._device(interface).peer
 
-    def link(self, station):
+    def links(self, station):
         peer = self.peer(station)
-        return peer and Association(
-            peer.bssid, station.frequency_mhz, station.bandwidth_mhz, -50, self.address, 9
-        )
+        channel = (station.frequency_mhz, station.bandwidth_mhz)
+        return [Association(peer.bssid, *channel, -50, self.address, 9, station.mac)] if peer else []
 
     def add_monitor(self, name, beside):
         self._device(beside, "add_monitor")
@@ -103,8 +105,13 @@ class Kernel:
     def alias(self, interface):
         return self._device(interface).alias
 
-    def set_alias(self, interface, alias):
-        self._device(interface).alias = alias
+    def edit_alias(self, interface, edit):
+        if (edited := edit(self.alias(interface))) != self.alias(interface):
+            self._device(interface, "edit_alias").alias = edited
+
+    def channel_surveys(self, interface):
+        self._device(interface, "channel_surveys")
+        return self.surveys
 
 
 class QuietCapture:
@@ -131,4 +138,5 @@ def installed(monkeypatch):
     kernel = Kernel()
     monkeypatch.setattr("drivers.monitor.laptop.Netlink", lambda: kernel)
     monkeypatch.setattr("drivers.monitor.laptop.CaptureSocket", QuietCapture)
+    monkeypatch.setattr("drivers.monitor.keeper.connector_of", lambda bus, interface: None)
     return kernel

@@ -3,10 +3,11 @@ import errno
 
 import pytest
 
+from drivers.equipment.protocols import ChannelSurvey
 from drivers.equipment.setting import Setting
 from drivers.errors import EquipmentError
 from drivers.monitor.changes import AdapterInUse
-from drivers.monitor.interfaces import NoWifi, Peer
+from drivers.monitor.interfaces import Abilities, BandAbilities, NoWifi, Peer
 from drivers.monitor.laptop import monitoring, repair
 from tests.drivers.monitor.kernel import BSSID, PHY, STATION, QuietCapture, installed
 
@@ -153,11 +154,7 @@ def test_a_monitor_that_hears_nothing_of_a_busy_link_is_at_fault(kernel, monkeyp
 
 def test_a_monitor_without_radiotap_is_refused(kernel, monkeypatch):
     monkeypatch.setattr(QuietCapture, "is_radiotap", False)
-    with (
-        monitoring("wlan0") as laptop,
-        pytest.raises(EquipmentError, match="radiotap"),
-        laptop.listening(SETTING),
-    ):
+    with pytest.raises(EquipmentError, match="radiotap"), monitoring("wlan0"):
         pass
 
 
@@ -193,3 +190,67 @@ def test_a_link_counts_only_with_an_address_and_as_described(kernel):
         assert laptop.wait_for_link(0, bandwidth_mhz=40) is None
         kernel.address = None
         assert laptop.wait_for_link(0) is None
+
+
+def as_a_user(kernel):
+    kernel.refuses.update(
+        dict.fromkeys(["add_monitor", "set_power_save", "edit_alias", "set_up"], errno.EPERM)
+    )
+
+
+@pytest.mark.parametrize(
+    ("mishap", "why"),
+    [
+        (lambda kernel, patch: kernel.refuses.update(add_monitor=errno.EOPNOTSUPP), "not supported"),
+        (lambda kernel, patch: as_a_user(kernel), "not permitted"),
+        (lambda kernel, patch: patch.setattr(QuietCapture, "is_radiotap", False), "no radiotap"),
+    ],
+)
+@either_way
+def test_auto_falls_back_to_the_station_and_leaves_no_monitor(kernel, monkeypatch, mishap, why, adapter):
+    mishap(kernel, monkeypatch)
+    before = kernel.state()
+    with monitoring("wlan0", adapter, "auto") as laptop:
+        assert (laptop.method, laptop.monitor_name) == ("station", None)
+        assert why in laptop.no_monitor
+        assert kernel.state()[1:] == before[1:]
+    assert kernel.state() == before
+
+
+def test_the_station_method_needs_no_privilege(kernel, monkeypatch):
+    as_a_user(kernel)
+    counts = iter([1000, 2500])
+    monkeypatch.setattr("drivers.monitor.system.bytes_received", lambda name: next(counts))
+    with monitoring("wlan0", "unplugged", "station") as laptop, laptop.polling(SETTING) as poller:
+        polls = poller.read(0) + poller.read(0)
+        assert (poller.fault(), laptop.power_save_stays_on) == (None, True)
+    assert [(each.bssid, each.rx_bytes, each.rssi_dbm) for each in polls] == [
+        (BSSID, 1000, -50),
+        (BSSID, 2500, -50),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        (Setting(36, 20, 4), "no 5 GHz radio. Set sweep.band = 2.4,"),
+        (Setting(13, 20, 4), "may not use channel 13 .* iw reg set"),
+        (Setting(6, 40, 4), "at most 20 MHz .* sweep.bandwidths_mhz"),
+        (Setting(6, 20, 4, phy="he"), "cannot receive he .* sweep.phy to ht,"),
+    ],
+)
+def test_a_sweep_that_the_adapter_cannot_receive_is_refused_with_the_cure(kernel, setting, words):
+    kernel.can = Abilities(True, {2.4: BandAbilities(frozenset(range(2412, 2463, 5)), {"ht": 20})})
+    with pytest.raises(EquipmentError, match=words), monitoring("wlan0", settings=[setting]):
+        pass
+    with monitoring("wlan0", settings=[Setting(6, 20, 4, phy="ht")]) as laptop:
+        assert laptop.method == "monitor"
+
+
+def test_the_survey_is_of_the_settings_channel_or_none(kernel):
+    kernel.surveys = [ChannelSurvey(5200, 9, 1), ChannelSurvey(5180, 100, 20, -95)]
+    with monitoring("wlan0") as laptop:
+        assert laptop.channel_survey(SETTING) == ChannelSurvey(5180, 100, 20, -95)
+        assert laptop.channel_survey(Setting(44, 20, 4)) is None
+        kernel.refuses["channel_surveys"] = errno.EOPNOTSUPP
+        assert laptop.channel_survey(SETTING) is None
