@@ -52,11 +52,11 @@ class Bench:
     def start(self, *arguments, prefix=""):
         return self.guest.start(f"exec {prefix} tmb-survey {shlex.join(arguments)}")
 
-    def start_guided(self, campaign):
+    def start_guided(self, campaign, prefix=""):
         """`collect` on a terminal, where `press_enter` types."""
         self.run("rm -f /tmp/keyboard; mkfifo /tmp/keyboard")
         return self.guest.start(
-            f"TERM=xterm exec script -qfec 'tmb-survey collect {campaign}' /dev/null <>/tmp/keyboard"
+            f"TERM=xterm exec script -qfec '{prefix} tmb-survey collect {campaign}' /dev/null <>/tmp/keyboard"
         )
 
     def press_enter(self):
