@@ -146,6 +146,8 @@ class EquipmentChecks:
         else:
             packets_before = system.packets_received(self._interface)
             report, heard = self._try_traffic()
+            if checks.specimens and heard and self._link:
+                checks.specimens.frames, checks.specimens.bssid = list(heard.raw), self._link.bssid
             packets = system.packets_received(self._interface) - packets_before
             if not self._server:
                 checks.add("iperf3-server", traffic.check_server(report, server_host(campaign)))

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
+from collector.checks.recording.specimens import Specimens
 from collector.errors import InputError, SystemFailure
 from drivers.errors import EquipmentError
 
@@ -53,7 +54,8 @@ def together(problems: Sequence[Finding], otherwise: Finding) -> Finding:
 
 
 class Checklist:
-    def __init__(self, show: Callable[[str, Finding], None]) -> None:
+    def __init__(self, show: Callable[[str, Finding], None], specimens: Specimens | None = None) -> None:
+        self.specimens = specimens  # what `check --record` keeps
         self.findings: dict[str, Finding] = {}
         self._show = show
 

@@ -1,6 +1,7 @@
 """One second of the survey's own traffic, and what the monitor heard of it."""
 
 import time
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -8,9 +9,9 @@ import numpy as np
 
 from collector.checks.findings import Finding, failed, from_message, ok, together, warning
 from collector.measuring.samples import Samples
-from drivers.equipment.protocols import FrameSource, Load, TrafficReport, TrafficSource
+from drivers.equipment.protocols import FrameSource, Load, RawFrame, TrafficReport, TrafficSource
 from drivers.equipment.setting import Setting
-from drivers.frames import Frames, count_datagrams, decode_raw, join_frames, select_test_frames
+from drivers.frames import Frames, count_datagrams, decode_raw, select_test_frames
 
 _POLL_S = 0.1
 _ENOUGH = 0.8
@@ -26,6 +27,7 @@ class Heard:
     fault: str | None
     method: str = "monitor"
     samples: Frames | None = None
+    raw: Sequence[RawFrame] = ()  # of any link
 
 
 def send(traffic: TrafficSource, load: Load) -> TrafficReport:
@@ -44,7 +46,8 @@ def send_and_listen(
     method: str = "monitor",
 ) -> tuple[TrafficReport, Heard]:
     station, size = source.station, load.datagram_bytes
-    count, batches, report, samples = 0, [], None, Samples(load, setting.frequency_mhz)
+    raw: list[RawFrame] = []
+    report, samples = None, Samples(load, setting.frequency_mhz)
     with ExitStack() as stack:
         listener = stack.enter_context(source.listening(setting)) if method != "station" else None
         poller = stack.enter_context(source.polling(setting)) if method != "monitor" else None
@@ -53,13 +56,11 @@ def send_and_listen(
             # Asked first, so that one more read follows the end of the traffic.
             report = flow.poll()
             samples.add(poller.read(_POLL_S) if poller else [], bssid)
-            frames = decode_raw(listener.read(0 if poller else _POLL_S) if listener else [])
-            count += len(frames)
-            batches.append(select_test_frames(frames, bssid=bssid, station=station, datagram_bytes=size))
-        ours = join_frames(batches)
+            raw += listener.read(0 if poller else _POLL_S) if listener else []
+        ours = select_test_frames(decode_raw(raw), bssid=bssid, station=station, datagram_bytes=size)
         datagrams = count_datagrams(ours, datagram_bytes=size)
         dropped, fault = (listener.dropped(), listener.fault()) if listener else (0, None)
-        return report, Heard(count, ours, datagrams, dropped, fault, method, samples.frames(station))
+        return report, Heard(len(raw), ours, datagrams, dropped, fault, method, samples.frames(station), raw)
 
 
 def check_server(report: TrafficReport, host: str) -> Finding:
