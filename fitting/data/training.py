@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -64,6 +65,11 @@ class Training:
     def packets(self) -> Floats:
         """Of each location."""
         return np.bincount(self.run_location, self.run_packets, len(self)).astype(float)
+
+    @cached_property
+    def worked_out(self) -> dict[str, Any]:
+        """Where an estimator keeps a result that several models start from."""
+        return {}
 
     @property
     def samples(self) -> Points:

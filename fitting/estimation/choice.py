@@ -11,23 +11,30 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 
+import numpy as np
+
 from fitting.data.points import Input
 from fitting.data.training import Training
 from fitting.estimation.comparison import Comparison, ModelFit, inputs_key, is_tied
 from fitting.models import catalogue
+from fitting.models.site.levels import reduced
 from fitting.statistics.arrays import Floats
 
 # With fewer locations than this, a standard error is itself too rough to judge a lead by.
 ENOUGH_TO_RANK = 10
 _CAUTIOUS = "site"
+# By locations heard, the lead that it takes. Among few, one of two dozen rivals often leads by two by luck.
+_STANDARD_ERRORS = (10, 20, 30), (4.0, 2.0, 1.0)
 
 
 def choices(comparison: Comparison, training: Training) -> dict[str, str]:
     """The model to use for each set of inputs that a point may give, by `inputs_key`."""
     chosen = {}
+    # A missed scan is far from every model, and would drown what the other locations say.
+    judged = ~reduced(training).missed if comparison.run_squares else None
     for given in _input_sets(training):
         squares = {
-            name: by_inputs[_key_among(by_inputs, given)]
+            name: by_inputs[_key_among(by_inputs, given)][judged]
             for name, by_inputs in comparison.run_squares.items()
             if _allows(name, given)
         }
@@ -77,7 +84,7 @@ def _input_sets(training: Training) -> Iterator[tuple[Input, ...]]:
 
 
 def _leads(squares: Floats, bar: Floats, heard: int) -> bool:
-    """By more than a standard error; with few locations, by having under a quarter of the error."""
+    """By a standard error, or by several while locations are few; or by having a quarter of the error."""
     if heard >= 4 and squares.mean() < bar.mean() / 4**2:
         return True
-    return heard >= ENOUGH_TO_RANK and not is_tied(bar, squares)
+    return heard >= ENOUGH_TO_RANK and not is_tied(bar, squares, float(np.interp(heard, *_STANDARD_ERRORS)))

@@ -89,10 +89,13 @@ def usable(model: Model, training: Training) -> Training:
     return training if given.all() else training.take(given)
 
 
-def estimate_on(model: Model, training: Training) -> Estimate:
+def estimate_on(model: Model, training: Training, whole: Estimate | None = None) -> Estimate:
+    """`whole` is the estimate from all locations, if these are a fold of them."""
     training = usable(model, training)
     if not training.heard.any():
         raise NotEnoughData("needs a location that was heard")
+    if whole is not None and model.fold_estimator:
+        return model.fold_estimator(whole, training)
     return model.estimator(training) if model.estimator else model.published or Estimate()
 
 
@@ -166,12 +169,18 @@ def _folds(training: Training) -> list[_Fold]:
     ]
 
 
-def _cross_predict(model: Model, runs: int, folds: list[_Fold], lacking: list[tuple[Input, ...]]) -> Floats:
+def _cross_predict(
+    model: Model,
+    runs: int,
+    folds: list[_Fold],
+    lacking: list[tuple[Input, ...]],
+    whole: Estimate | None = None,
+) -> Floats:
     """Each run's loss from the fit that left its location out: a row for each set of inputs withheld."""
     loss_db = np.full((len(lacking), runs), np.nan)
     for fold in folds:
         try:
-            estimate = estimate_on(model, fold.kept)
+            estimate = estimate_on(model, fold.kept, whole)
         except NotEnoughData:
             continue
         for row, withheld in enumerate(lacking):
@@ -234,7 +243,7 @@ def _held_out(
     """With the held-out errors filled in; and each run's held-out loss by `inputs_key`, all inputs first."""
     surveyed = [given for given in model.optional if training.places.gives(given).any()]
     lacking = [withheld for size in range(len(surveyed) + 1) for withheld in combinations(surveyed, size)]
-    loss_db = _cross_predict(model, len(training.runs), folds, lacking)
+    loss_db = _cross_predict(model, len(training.runs), folds, lacking, fit.estimate)
     unanswered = training.heard & np.isnan(training.location_means(loss_db[0]))
     if 2 * unanswered.sum() > training.heard.sum():
         return fit, {}
@@ -259,7 +268,7 @@ def _held_out(
     return fit, by_inputs
 
 
-def is_tied(squares: Floats, best_squares: Floats) -> bool:
-    """Whether the gap to the best is within one standard error of the location-by-location differences."""
+def is_tied(squares: Floats, best_squares: Floats, errors: float = 1.0) -> bool:
+    """Whether the gap to the best is within so many standard errors, location by location."""
     gaps = squares - best_squares
-    return bool(gaps.mean() <= gaps.std(ddof=1) / np.sqrt(len(gaps)) + 1e-12)
+    return bool(gaps.mean() <= errors * gaps.std(ddof=1) / np.sqrt(len(gaps)) + 1e-12)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,11 @@ class Estimate:
     # What a user should be told about this fit.
     notes: tuple[str, ...] = ()
 
+    @cached_property
+    def worked_out(self) -> dict[str, Any]:
+        """Where a formula keeps what it derives from `state`, between calls. It is not saved."""
+        return {}
+
 
 @dataclass(frozen=True)
 class Model:
@@ -41,6 +47,10 @@ class Model:
     optional: tuple[Input, ...] = ()
     # The standard deviation of a new run's mean about `loss_db`, for a model that knows it point by point.
     sigma_db: Callable[[Estimate, Points], Floats] | None = None
+    # Both at once, where that halves the work.
+    loss_and_sigma_db: Callable[[Estimate, Points], tuple[Floats, Floats]] | None = None
+    # A quicker estimator for a fold, whose estimate need only give `loss_db`. It gets the whole survey's.
+    fold_estimator: Callable[[Estimate, Training], Estimate] | None = None
     # The parameters under many resamples at once, given how often each location is drawn: a row for each.
     # Without it, intervals come from running the estimator on every resample.
     resampler: Callable[[Training, Floats], Mapping[str, Floats]] | None = None

@@ -13,6 +13,13 @@ _PAPER = "Adame, Carrascosa and Bellalta"
 
 
 def _fit_log_distance(training: Training) -> Estimate:
+    if "line" not in training.worked_out:
+        training.worked_out["line"] = _robust_line(training)
+    line: Estimate = training.worked_out["line"]
+    return line
+
+
+def _robust_line(training: Training) -> Estimate:
     """Robust regression over every packet of the locations with no wall."""
     places = training.places
     if not places.gives(Input.WALLS).any():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -37,14 +37,19 @@ class Field:
     widening: float = 1.0
 
     @classmethod
-    def fit(cls, terms: Terms, levels: Levels) -> Field:
+    def fit(cls, terms: Terms, levels: Levels, like: Field | None = None) -> Field:
+        """With `like`, its kernels serve."""
         where = positions(levels.places)
         expected_db, _ = Basis(terms, 0.0).at(levels.places)
         basis = Basis(terms, float(np.mean(levels.loss_db - expected_db)))
+        if like:
+            return cls(basis, levels, where, like.variances, like.own, like.widening)
         blocks = [(where[rows], Conditioned(basis, levels.take(rows))) for rows in _blocks(where)]
         field = cls(basis, levels, where, *kernel_variances(blocks))
         errors = field._left_out_errors()
-        return cls(basis, levels, where, field.variances, field.own, widening(errors, 2 + len(errors) / 2))
+        calibrated = replace(field, widening=widening(errors, 2 + len(errors) / 2))
+        calibrated._solutions.update(field._solutions)
+        return calibrated
 
     def at(self, points: Points) -> tuple[Floats, Floats]:
         """The loss, and the variance of a new location's level, widened so that its intervals hold."""
@@ -71,6 +76,8 @@ class Field:
 
     def _shares(self, where: Floats) -> Floats:
         """Each tile's say at each point. It fades out, so that a map has no seam to be taken for a wall."""
+        if len(self._tiles) == 1:
+            return np.ones((1, len(where)))
         space, wanted = _space(self.where), _space(where)
         gap_m = np.array([_gap_m(wanted, space[tile]) for tile in self._tiles])
         least_m = gap_m.min(axis=0)

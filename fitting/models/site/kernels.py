@@ -39,27 +39,33 @@ class Pairs:
             np.fill_diagonal(self._shared, 1.0)
 
     def kernel(self, name: str) -> Floats:
+        return np.asarray(self._shared * self._on_one_floor(name))
+
+    def _on_one_floor(self, name: str) -> Floats:
         kind, *sizes = name.split(":")
         if kind == "wall":
-            a, b = (along(end, float(sizes[0])) for end in (self._one, self._other))
-            return np.asarray(self._shared * (np.abs(a) + np.abs(b) - np.abs(a - b)) / (2 * _WALK_M))
+            a, b = (along(end, float(sizes[0])) / (2 * _WALK_M) for end in (self._one, self._other))
+            return np.asarray(np.abs(a) + np.abs(b) - np.abs(a - b))
         if kind == "step":
-            return np.asarray(
-                self._shared * np.minimum(_behind(self._one, sizes), _behind(self._other, sizes))
-            )
+            return np.asarray(np.minimum(_behind(self._one, sizes), _behind(self._other, sizes)))
         if kind == "ray":
             apart = np.sqrt(
                 self._chord_squared / float(sizes[0]) ** 2 + self._folds_squared / float(sizes[1]) ** 2
             )
         else:
             apart = self._apart_m / float(sizes[0])
-        return np.asarray(self._shared * np.exp(-apart))
+        return np.asarray(np.exp(-apart))
 
     def covariance(self, variances: Mapping[str, float]) -> Floats:
         total = np.zeros(self._shared.shape)
         for name, variance in variances.items():
-            total += variance * self.kernel(name)
-        return total
+            total += variance * self._on_one_floor(name)
+        return np.asarray(self._shared * total)
+
+    def walls(self, degrees: Floats) -> Floats:
+        """The `wall` kernels of all those directions at once."""
+        a, b = (along(end, degrees[:, None, None]) / (2 * _WALK_M) for end in (self._one, self._other))
+        return np.asarray(self._shared * (np.abs(a) + np.abs(b) - np.abs(a - b)))
 
     @cached_property
     def _apart_m(self) -> Floats:

@@ -20,6 +20,8 @@ from fitting.statistics.arrays import Floats, Mask
 
 _FORMAT = 1
 _FEWEST_PLACED = 5
+# A floor takes 10 dB in one building and 35 in the next.
+_UNMEASURED_FLOOR_DB = 13.0
 
 
 @dataclass(frozen=True)
@@ -29,30 +31,38 @@ class Site:
     frequency_mhz: float
     offsets: list[Offset]
     run_sigma_db: float
+    most_floors: float | None = None  # crossed to a location that was heard
 
     @classmethod
-    def fit(cls, reduction: Reduction) -> Site:
+    def fit(cls, reduction: Reduction, like: Site | None = None) -> Site:
+        """The maps of less than full detail take their kernels, which are most of the work, from `like`."""
         levels = reduction.levels
         details = Terms.of(levels.places)
+        borrowed = dict(enumerate(like.fields[: len(details) - 1] if like else ()))
+        mapped = enumerate(details if is_mapped(levels) else ())
         return cls(
             tuple(Trend.fit(terms, levels) for terms in details),
-            tuple(Field.fit(terms, levels) for terms in details) if is_mapped(levels) else (),
+            tuple(Field.fit(terms, levels, borrowed.get(index)) for index, terms in mapped),
             reduction.frequency_mhz,
             reduction.offsets,
             reduction.run_sigma_db,
+            float(levels.places.floors[~levels.silent].max()),
         )
 
-    def loss_db(self, points: Points) -> Floats:
-        loss_db = offsets_at(self.offsets, points)[0] + frequency_db(points.frequency_mhz, self.frequency_mhz)
+    def at(self, points: Points) -> tuple[Floats, Floats]:
+        """The loss, and the deviation of a new run's mean."""
+        loss_db, variance = offsets_at(self.offsets, points)
+        loss_db += frequency_db(points.frequency_mhz, self.frequency_mhz)
+        variance += self.run_sigma_db**2
+        if self.most_floors is not None:
+            variance += _UNMEASURED_FLOOR_DB**2 * np.maximum(points.floors - self.most_floors, 0)
         for layer, rows, some in self._layers(points):
-            loss_db[rows] += layer.at(some)[0] if isinstance(layer, Field) else layer.loss_db(some)
-        return loss_db
-
-    def sigma_db(self, points: Points) -> Floats:
-        variance = offsets_at(self.offsets, points)[1] + self.run_sigma_db**2
-        for layer, rows, some in self._layers(points):
-            variance[rows] += layer.at(some)[1] if isinstance(layer, Field) else layer.variance(some)
-        return np.sqrt(variance)
+            found = (
+                layer.at(some) if isinstance(layer, Field) else (layer.loss_db(some), layer.variance(some))
+            )
+            loss_db[rows] += found[0]
+            variance[rows] += found[1]
+        return loss_db, np.sqrt(variance)
 
     def _layers(self, points: Points) -> Iterator[tuple[Trend | Field, Mask, Points]]:
         """The points that each layer answers: every point goes to the one that uses most of what it gives."""
@@ -71,6 +81,7 @@ class Site:
             "frequency_mhz": self.frequency_mhz,
             "offsets": self.offsets,
             "run_sigma_db": self.run_sigma_db,
+            "most_floors": self.most_floors,
             "trends": [trend.to_json() for trend in self.trends],
             "fields": [field.to_json() for field in self.fields],
             "locations": _levels_json(self.fields[0].levels) if self.fields else None,
@@ -90,7 +101,14 @@ class Site:
             )
             pairs = zip(state["fields"], trends, strict=True)
             fields = [Field.from_json(field, trend.terms, levels) for field, trend in pairs]
-        return cls(trends, tuple(fields), state["frequency_mhz"], state["offsets"], state["run_sigma_db"])
+        return cls(
+            trends,
+            tuple(fields),
+            state["frequency_mhz"],
+            state["offsets"],
+            state["run_sigma_db"],
+            state.get("most_floors"),
+        )
 
 
 def is_mapped(levels: Levels) -> bool:

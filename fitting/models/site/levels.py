@@ -13,6 +13,7 @@ import numpy as np
 from fitting.data.points import Points
 from fitting.data.sensitivity import run_limits
 from fitting.data.training import Training
+from fitting.models.site.missed import missed
 from fitting.models.site.offsets import Offset, offsets_at, settings_of
 from fitting.statistics.arrays import Floats, Indices, Mask
 from fitting.statistics.gaussian import hazard
@@ -46,6 +47,7 @@ class Reduction:
     run_sigma_db: float  # of a run about its location's level; 0 where no location was measured twice
     silent_runs: int  # that counted as evidence
     stray_runs: int  # silent, and left out
+    missed: Mask  # the training's locations that were silent where they should have been loud: left out too
 
 
 def frequency_db(frequency_mhz: Floats, reference_mhz: float) -> Floats:
@@ -100,14 +102,18 @@ def reduced(training: Training) -> Reduction:
         variance[location[strongest]] = spread_db[strongest] ** 2
     kept = np.isfinite(level_db)
     levels = Levels(training.places, level_db, variance, ~training.heard)
+    dropped = np.zeros(count, bool)
+    dropped[kept] = missed(levels if kept.all() else levels.take(kept))
+    kept &= ~dropped
     return Reduction(
         levels if kept.all() else levels.take(kept),
         kept,
         frequency_mhz,
         offsets,
         run_variance**0.5,
-        int(used.sum()) + len(unheard),
+        int(used.sum()) + int((~dropped[location[unheard]]).sum()),
         int(stray.sum()),
+        dropped,
     )
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from fitting.data.points import Input
 from fitting.data.training import Training
 from fitting.models.definition import Estimate, Model
@@ -10,7 +12,7 @@ from fitting.models.site.levels import Reduction, reduced
 from fitting.models.site.line import line_parameters, undetermined
 from fitting.models.site.offsets import offset_notes
 from fitting.statistics.arrays import Floats
-from fitting.wording import counted
+from fitting.wording import counted, listed
 
 _FEW_LOCATIONS = 6
 
@@ -19,15 +21,29 @@ def _fit(training: Training) -> Estimate:
     reduction = reduced(training)
     unknown = undetermined(reduction.levels)
     line = line_parameters(reduction.levels)
+    names = [training.names[index] for index in np.flatnonzero(reduction.missed)]
     return Estimate(
         {name: float(values[0]) for name, values in line.items() if name not in unknown},
         unknown,
         Site.fit(reduction).to_json(),
-        (*offset_notes(reduction.offsets), *_notes(reduction)),
+        (*offset_notes(reduction.offsets), *_notes(reduction, names)),
     )
 
 
-def _notes(reduction: Reduction) -> list[str]:
+def _for_a_fold(whole: Estimate, training: Training) -> Estimate:
+    estimate = Estimate()
+    estimate.worked_out["site"] = Site.fit(reduced(training), like=_site(whole))
+    return estimate
+
+
+def _site(estimate: Estimate) -> Site:
+    if "site" not in estimate.worked_out:
+        estimate.worked_out["site"] = Site.from_json(estimate.state)
+    site: Site = estimate.worked_out["site"]
+    return site
+
+
+def _notes(reduction: Reduction, missed: list[str]) -> list[str]:
     notes = []
     if reduction.silent_runs:
         notes.append(f"The fit counts {counted(reduction.silent_runs, 'silent run')} as too weak to hear.")
@@ -35,6 +51,11 @@ def _notes(reduction: Reduction) -> list[str]:
         notes.append(
             f"The fit leaves out {counted(reduction.stray_runs, 'silent run')} where other runs at the same "
             "location were strong: path loss does not explain that silence."
+        )
+    if missed:
+        notes.append(
+            f"The fit leaves out location {listed(missed)}: it was silent where the others say that the "
+            "signal is strong, so the AP was probably missed. Measure there again."
         )
     if (heard := int((~reduction.levels.silent).sum())) < _FEW_LOCATIONS:
         notes.append(
@@ -54,9 +75,11 @@ SITE = Model(
     "site",
     "this project (docs/site-model.md)",
     "L0 + 10 gamma log d + walls + floors + the setting's offset + a residual over distance and space",
-    lambda estimate, points: Site.from_json(estimate.state).loss_db(points),
+    lambda estimate, points: _site(estimate).at(points)[0],
     _fit,
     optional=(Input.WALLS, Input.WALL_TYPES, Input.COORDINATES),
-    sigma_db=lambda estimate, points: Site.from_json(estimate.state).sigma_db(points),
+    sigma_db=lambda estimate, points: _site(estimate).at(points)[1],
+    loss_and_sigma_db=lambda estimate, points: _site(estimate).at(points),
+    fold_estimator=_for_a_fold,
     resampler=_resampled,
 )

@@ -4,7 +4,8 @@ A few dozen locations cannot pin these sizes down, and the likeliest ones fit no
 counts, by its likelihood and its prior.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from fitting.statistics.arrays import Floats, Indices
 _RAYS = [f"ray:{angle:g}:{folds:g}" for angle, folds in ((0.3, 1), (0.3, 4), (1, 1), (1, 4), (3, 2))]
 _NEAR = ["near:1.2", "near:4", "near:12"]
 _TURNS = 12
-_WALLS = [f"wall:{90 * step / _TURNS:g}" for step in range(2 * _TURNS)]
+_DEGREES = 90 * np.arange(2 * _TURNS) / _TURNS
+_WALLS = [f"wall:{degrees:g}" for degrees in _DEGREES]
 _KERNELS = [*_RAYS, *_NEAR, *_WALLS]
 _SIZES_DB = np.array([0.0, *(0.25 * 1.4 ** np.arange(15))])
 
@@ -53,11 +55,16 @@ class _Block:
     def __init__(self, where: Floats, known: Conditioned, steps: Steps) -> None:
         pairs = Pairs(where, where)
         self.known, self.behind = known, steps.behind(where)
-        self._kernels = np.array([*map(pairs.kernel, _KERNELS), np.eye(len(where))])
+        self._kernels = np.concatenate(
+            [[*map(pairs.kernel, _RAYS + _NEAR)], pairs.walls(_DEGREES), [np.eye(len(where))]]
+        )
+        self._kernels = self._kernels.reshape(len(self._kernels), -1)
 
     def covariances(self, variances: Floats, steps: Indices) -> Floats:
         behind = STEP_DB * self.behind[steps]
-        return np.asarray(np.tensordot(variances, self._kernels, 1) + behind.swapaxes(-1, -2) @ behind)
+        covariances = behind.swapaxes(-1, -2) @ behind
+        covariances += (variances @ self._kernels).reshape(covariances.shape)
+        return np.asarray(covariances)
 
     def without_step(self, variances: Floats, others: Indices) -> tuple[Floats, Floats, Floats]:
         return self.behind, self.known.inverse(self.covariances(variances, others)), self.known.value_db
@@ -85,12 +92,13 @@ def kernel_variances(known: Sequence[tuple[Floats, Conditioned]]) -> tuple[dict[
 def _sampled(blocks: Sequence[_Block], steps: Steps) -> tuple[Floats, Floats, Indices]:
     """Each sample's log weight, variances and steps. Each round proposes what the last found likely."""
     priors = _PRIORS | dict.fromkeys(_STEPS, steps.prior)
-    random, proposal = np.random.default_rng(0), dict(priors)
+    random, proposal = iter(_shuffled()), dict(priors)
     mean, best = _variances(_drawn(_PRIORS, random)).mean(axis=0), np.zeros(len(_STEPS), np.intp)
     rounds = []
     for _ in range(_ROUNDS):
         for block in blocks:
-            block.known.settle(block.covariances(mean, best))
+            if len(block.known.silent):
+                block.known.settle(block.covariances(mean, best))
         for slot, name in enumerate(_STEPS):
             # There are too many steps to come upon by luck, so each is proposed by what it would explain.
             chances = steps.chances([block.without_step(mean, np.delete(best, slot)) for block in blocks])
@@ -109,10 +117,15 @@ def _sampled(blocks: Sequence[_Block], steps: Steps) -> tuple[Floats, Floats, In
     return score, variances, stepped
 
 
-def _drawn(chances: dict[str, Floats], random: np.random.Generator) -> dict[str, Indices]:
-    """Stratified, so that each value comes up about as often as it should."""
-    evenly = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
-    return {name: np.searchsorted(np.cumsum(p), random.permutation(evenly)) for name, p in chances.items()}
+def _drawn(chances: dict[str, Floats], random: Iterator[Floats]) -> dict[str, Indices]:
+    return {name: p.cumsum().searchsorted(next(random)) for name, p in chances.items()}
+
+
+@cache
+def _shuffled() -> list[Floats]:
+    """For each choice of each round. Stratified, so that each value comes up about as often as it should."""
+    random, evenly = np.random.default_rng(0), (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+    return [random.permutation(evenly) for _ in range((_ROUNDS + 1) * (len(_PRIORS) + len(_STEPS)))]
 
 
 def _variances(drawn: dict[str, Indices]) -> Floats:
@@ -135,7 +148,7 @@ def _log_likelihood(covariances: Floats, block: Conditioned) -> Floats:
     # With the losses as a last row, the Cholesky factor's last row is the whitened losses.
     n = len(block.value_db)
     bordered = np.empty((len(covariances), n + 1, n + 1))
-    bordered[:, :n, :n] = covariances + (block.features @ block.features.T + np.diag(block.noise))
+    np.add(covariances, block.features @ block.features.T + np.diag(block.noise), out=bordered[:, :n, :n])
     bordered[:, n, :n] = bordered[:, :n, n] = block.value_db
     bordered[:, n, n] = 1e15
     factor = np.linalg.cholesky(bordered)

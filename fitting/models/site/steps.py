@@ -50,8 +50,8 @@ class Steps:
         score = np.log(self.prior)
         for behind, inverse, loss_db in blocks:
             pulled = behind @ inverse
-            precision = 1 + STEP_DB**2 * (pulled * behind).sum(axis=1)
-            score += ((STEP_DB * pulled @ loss_db) ** 2 / precision - np.log(precision)) / 2
+            precision = 1 + STEP_DB**2 * np.einsum("ij,ij->i", pulled, behind)
+            score += ((STEP_DB * (pulled @ loss_db)) ** 2 / precision - np.log(precision)) / 2
         chance = np.exp(score - score.max())
         return np.asarray(chance / chance.sum())
 
