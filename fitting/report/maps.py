@@ -1,211 +1,231 @@
-"""Maps of what the fit predicts, over the floor plan or its picture."""
+"""The maps of each floor: signal, serving AP, rate, doubt, and the signal with the APs proposed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from io import BytesIO
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
-from matplotlib.lines import Line2D
-from PIL import Image
+from matplotlib import colormaps
+from matplotlib.ticker import MaxNLocator
+from scipy import ndimage
 
-from fitting.data.points import Points
-from fitting.errors import FitError
-from fitting.floorplan.drawing import Picture
-from fitting.floorplan.geometry import level_distance_m
-from fitting.floorplan.plan import FloorPlan
-from fitting.prediction.path_loss import Losses
+from fitting.floorplan.drawing import Ap
+from fitting.planning.coverage.area import measured
+from fitting.planning.coverage.ground import held_at_m
+from fitting.planning.coverage.odds import chance
+from fitting.planning.coverage.requirement import Requirement
+from fitting.planning.coverage.result import Coverage, percent
+from fitting.prediction.rate_curve import RateCurve
+from fitting.prediction.signal import SignalMap, Signals
 from fitting.report import style
+from fitting.report.canvas import Canvas
+from fitting.report.sheet import Sheet
 from fitting.report.style import Chart
 from fitting.report.subject import Subject
-from fitting.statistics.arrays import Floats
+from fitting.statistics.arrays import Floats, Indices
 from fitting.statistics.gaussian import Z_90
-from fitting.wording import setting_name
 
-_CELLS = 140  # along the longer side
-_MOST_FLOORS = 4
-_PICTURE_PX = 1400
+MOST_FLOORS = 8
+NUMBERED_GAPS = 8
 
-Extent = tuple[float, float, float, float]  # left, right, bottom, top
+_CELLS, _CELLS_IN_ALL = 7000, 21_000
+_STEP_DB, _STEPS_BELOW, _STEPS_ABOVE = 5, 3, 5
+# Orange below the requirement and blue above it: every kind of colour vision tells them apart.
+_SIGNAL_COLOURS = (
+    *colormaps["Oranges"](np.linspace(0.62, 0.17, _STEPS_BELOW + 1)).tolist(),
+    *colormaps["Blues"](np.linspace(0.14, 0.8, _STEPS_ABOVE + 1)).tolist(),
+)
+_REGION_COLOURS = ("#9ecae9", "#ffd08a", "#9fdcc4", "#e5b8d4", "#f4ee9b", "#c3bfe8", "#f5b49a", "#d3d3d3")
+_LEAST_NAMED = 0.015  # of the floor, for an AP's region to be named
+
+
+def charts(subject: Subject, coverage: Coverage) -> dict[int, list[Chart]]:
+    """By floor."""
+    signal_map, locations = SignalMap(subject.fit), _locations(subject, coverage.aps)
+    floors = sorted(
+        sorted(coverage.area.shapes, key=lambda n: -(locations["floor"] == n).sum())[:MOST_FLOORS]
+    )
+    cells = min(_CELLS, _CELLS_IN_ALL // len(floors))
+    sheets = (
+        Sheet(n, coverage.area.shapes[n], subject.plan, locations[locations["floor"] == n], cells)
+        for n in floors
+    )
+    return {sheet.floor: list(_FloorMaps(signal_map, coverage, sheet).charts()) for sheet in sheets}
+
+
+def _locations(subject: Subject, aps: Sequence[Ap]) -> pd.DataFrame:
+    """With the strongest AP's RSSI, at the setting that is mapped."""
+    runs = subject.observations.runs
+    if subject.fit.is_building:
+        mapped = runs = runs[runs["ap"].isin([ap.ap for ap in aps])]
+    else:
+        same = [
+            runs[name].fillna(subject.setting[name]) == subject.setting[name]
+            for name in ("bandwidth_mhz", "tx_power_dbm")
+        ]
+        mapped = runs[same[0] & same[1]]
+    strongest = mapped.groupby(["location", "ap"])["rssi_dbm"].mean().groupby("location").max()
+    locations = measured(subject.fit)
+    heard = locations["location"].isin(runs.loc[~runs["silent"], "location"])
+    return locations.assign(rssi_dbm=locations["location"].map(strongest).astype(float), heard=heard)
 
 
 @dataclass(frozen=True, eq=False)
-class _Floor:
-    number: int
-    places: pd.DataFrame  # with `heard` and `rssi_dbm`, which is measured at the setting that is mapped
-    plan: FloorPlan | None
-    picture: tuple[Image.Image, Extent] | None
-    extent: Extent
+class _FloorMaps:
+    signal_map: SignalMap
+    coverage: Coverage
+    sheet: Sheet
 
+    def charts(self) -> Iterator[Chart]:
+        yield self._signal()
+        if self.coverage.requirement.second_ap_dbm is not None and len(self.coverage.aps) > 1:
+            yield self._second(self.coverage.requirement.second_ap_dbm)
+        if len(self.coverage.aps) > 1:
+            yield self._serving()
+        yield self._rate()
+        yield self._doubt()
+        if self.coverage.added:
+            yield self._proposed()
 
-def charts(subject: Subject) -> Iterator[Chart]:
-    places, plan = _places(subject), subject.observations.floor_plan
-    if places.empty:
-        return
-    numbers = sorted(places["floor"].value_counts().index[:_MOST_FLOORS])
-    for number in numbers:
-        here = places[places["floor"] == number]
-        picture = next((_opened(p) for p in (plan.pictures if plan else ()) if p.floor == number), None)
-        floor = _Floor(int(number), here, plan, picture, _extent(here, plan, picture))
-        yield from _maps(subject, floor, named=places["floor"].nunique() > 1)
+    @cached_property
+    def _points(self) -> pd.DataFrame:
+        return self.sheet.points.assign(height_m=held_at_m(self.signal_map))
 
+    @cached_property
+    def _strongest(self) -> tuple[Indices, Signals]:
+        return self.signal_map.strongest(self._points, self.coverage.aps)
 
-def _places(subject: Subject) -> pd.DataFrame:
-    runs, points, plan = subject.runs, subject.training.places, subject.observations.floor_plan
-    mapped = np.ones(len(runs), bool)
-    for name in ("bandwidth_mhz", "tx_power_dbm"):
-        mapped &= runs[name].fillna(subject.setting[name]) == subject.setting[name]
-    places = pd.DataFrame(
-        {name: getattr(points, name) for name in ("x_m", "y_m", "height_m", "distance_m")},
-        index=list(subject.training.names),
-    ).assign(
-        floor=plan.floors_of(points) if plan else points.floors,
-        heard=subject.training.heard,
-        rssi_dbm=runs[mapped].groupby("location")["rssi_dbm"].mean(),
-    )
-    return places.dropna(subset=["x_m", "y_m"])
+    @property
+    def _rssi_dbm(self) -> Floats:
+        return np.asarray(self._strongest[1].rssi_dbm[0])
 
+    def _chart(self, name: str, title: str, caption: str, canvas: Canvas) -> Chart:
+        suffix = f"-floor-{self.sheet.floor}" if len(self.coverage.floors) > 1 else ""
+        figure = canvas.finished()
+        return Chart(f"map-{name}{suffix}", title, caption, figure, wide=True, photo=bool(self.sheet.picture))
 
-def _opened(picture: Picture) -> tuple[Image.Image, Extent] | None:
-    if picture.data is None:
-        return None
-    try:
-        with Image.open(BytesIO(picture.data)) as image:
-            extent = picture.extent_m(*image.size)
-            image.thumbnail((_PICTURE_PX, _PICTURE_PX))
-            paper = Image.new("RGBA", image.size, "white")
-            return Image.alpha_composite(paper, image.convert("RGBA")).convert("L"), extent
-    except (OSError, ValueError, Image.DecompressionBombError) as error:
-        raise FitError(
-            f"The picture {picture.file} cannot be read ({error}). Save it as PNG or JPEG."
-        ) from None
+    def _of_signal(self, rssi_dbm: Floats, level_dbm: float, label: str, *, dots: bool = False) -> Canvas:
+        canvas, field = Canvas(self.sheet), self.sheet.spread(rssi_dbm)
+        edges = [round(level_dbm + _STEP_DB * n, 1) for n in range(-_STEPS_BELOW, _STEPS_ABOVE + 1)]
+        canvas.bands(field, edges, _SIGNAL_COLOURS, f"{label} (dBm)")
+        canvas.contour(field, level_dbm, f"{level_dbm:g} dBm".replace("-", "\N{MINUS SIGN}"))
+        if dots:
+            canvas.locations(edges, _SIGNAL_COLOURS)
+        self._mark_aps(canvas)
+        return canvas
 
+    def _mark_aps(self, canvas: Canvas) -> None:
+        """Of the many APs that a scan locates, only those that serve some of the floor."""
+        aps, serving = self.coverage.aps, {*self._strongest[0].tolist()}
+        here = {index: ap for index, ap in enumerate(aps) if ap.floor == self.sheet.floor}
+        located = {index for index, ap in here.items() if getattr(ap, "position_radius_m", None) is not None}
+        canvas.aps([here[index] for index in here.keys() - located], "AP")
+        canvas.aps([here[index] for index in located & serving], "AP, located", "white")
+        if len(aps) == 1 and not here:
+            canvas.aps(aps, "AP, on another floor", style.GREY)
 
-def _extent(
-    places: pd.DataFrame, plan: FloorPlan | None, picture: tuple[Image.Image, Extent] | None
-) -> Extent:
-    left, bottom, right, top = plan.bounds_m if plan else (0.0, 0.0, 0.0, 0.0)
-    x, y = np.array([left, right, *places["x_m"]]), np.array([bottom, top, *places["y_m"]])
-    pad_m = max(1.0, 0.04 * max(np.ptp(x), np.ptp(y)))
-    x, y = np.array([x.min() - pad_m, x.max() + pad_m]), np.array([y.min() - pad_m, y.max() + pad_m])
-    if picture:
-        x, y = np.append(x, picture[1][:2]), np.append(y, picture[1][2:])
-    return x.min(), x.max(), y.min(), y.max()
-
-
-def _grid(subject: Subject, floor: _Floor) -> tuple[Points, tuple[int, int]]:
-    left, right, bottom, top = floor.extent
-    step_m = max(right - left, top - bottom) / _CELLS
-    edges = (
-        np.linspace(a, b, max(round((b - a) / step_m), 2) + 1) for a, b in ((left, right), (bottom, top))
-    )
-    x, y = np.meshgrid(*((edge[1:] + edge[:-1]) / 2 for edge in edges))
-    places = floor.places
-    height_m = places["height_m"].median() if places["height_m"].notna().any() else np.nan
-    table = pd.DataFrame({"x_m": x.ravel(), "y_m": y.ravel(), "height_m": height_m, **subject.setting})
-    if floor.plan:
-        table = floor.plan.locate(table.assign(floor=floor.number))
-    else:
-        rise_m2 = (places["distance_m"] ** 2 - level_distance_m(places["x_m"], places["y_m"]) ** 2).median()
-        table["distance_m"] = np.hypot(level_distance_m(table["x_m"], table["y_m"]), max(rise_m2, 0) ** 0.5)
-        table["floors"] = floor.number
-    table["distance_m"] = table["distance_m"].clip(lower=min(1.0, places["distance_m"].min()))
-    return Points.of(table, floor.plan), (x.shape[0], x.shape[1])
-
-
-def _maps(subject: Subject, floor: _Floor, *, named: bool) -> Iterator[Chart]:
-    points, shape = _grid(subject, floor)
-    if (losses := subject.losses(points)) is None:
-        return
-    bandwidth_mhz = subject.setting["bandwidth_mhz"]
-    rssi_dbm = subject.radiated_dbm - losses.loss_db
-    known = subject.fit.extent
-    setting = setting_name(bandwidth_mhz if known.bandwidths_mhz else np.nan, subject.setting["tx_power_dbm"])
-    by = f"By {' and '.join(dict.fromkeys(losses.model))}, at {setting}."
-    layers = [
-        (
-            "rssi",
-            "Predicted RSSI",
-            "dBm",
-            "viridis",
-            rssi_dbm,
-            f"{by} A dot is filled with what was measured.",
+    def _signal(self) -> Chart:
+        level_dbm = self.coverage.requirement.min_rssi_dbm
+        canvas = self._of_signal(self._rssi_dbm, level_dbm, "Strongest signal", dots=True)
+        for number, gap in enumerate(self.coverage.gaps[:NUMBERED_GAPS], 1):
+            if gap.floor == self.sheet.floor:
+                canvas.tag(gap.x_m, gap.y_m, f"gap {number}")
+        caption = (
+            f"Blue reaches {level_dbm:g} dBm and orange does not. A dot is filled with what was measured."
         )
-    ]
-    if subject.fit.rates and subject.fit.rate_counts.rows:
-        mbps = subject.fit.rates.at(rssi_dbm, bandwidth_mhz, np.nan_to_num(losses.sigma_db)).phy_rate_mbps
-        layers.append(("rate", "Expected PHY rate", "Mbit/s", "cividis", mbps, f"{by} No link counts as 0."))
-    sigma_db, doubt = _doubt(subject, points, losses)
-    layers.append(("uncertainty", "Uncertainty", "\N{PLUS-MINUS SIGN} dB", "Oranges", Z_90 * sigma_db, doubt))
-    left, right, bottom, top = floor.extent
-    wide = right - left > 1.8 * (top - bottom)
-    for name, title, unit, colours, values, caption in layers:
-        if not np.isnan(values).all():
-            axes = _draw(floor, values.reshape(shape), f"{title} ({unit})", colours, filled=name == "rssi")
-            suffix, where = (f"-floor-{floor.number}", f", floor {floor.number}") if named else ("", "")
-            yield Chart(f"map-{name}{suffix}", f"{title}{where}", caption, axes.figure.figure, wide)
+        return self._chart("rssi", "Signal", caption, canvas)
 
+    def _second(self, level_dbm: float) -> Chart:
+        each_dbm = self.signal_map.at(self._points, self.coverage.aps, sigma=False).rssi_dbm
+        canvas = self._of_signal(np.sort(each_dbm, axis=0)[-2], level_dbm, "Second strongest signal")
+        return self._chart("second", "A second AP to roam to", f"Blue has one at {level_dbm:g} dBm.", canvas)
 
-def _doubt(subject: Subject, points: Points, losses: Losses) -> tuple[Floats, str]:
-    caption = "Nine runs in ten should come within this of the predicted RSSI."
-    if np.ptp(losses.sigma_db) < 1e-6 and (site := subject.losses(points, "site")):
-        return site.sigma_db, (
-            f"{caption} It is by site, which knows where the survey is thin; {losses.model[0]} has one "
-            f"figure for all places, {Z_90 * losses.sigma_db[0]:.1f} dB."
+    def _serving(self) -> Chart:
+        canvas, sheet, best = Canvas(self.sheet), self.sheet, self._strongest[0]
+        indices, counts = np.unique(best, return_counts=True)
+        indices = indices[np.argsort(-counts, kind="stable")]
+        shares = np.array([sheet.spread((best == index).astype(float)) for index in indices])
+        top = np.sort(np.concatenate([shares, np.zeros_like(shares[:1])]), axis=0)[-2:]
+        owner, colours = np.where(sheet.inside, shares.argmax(axis=0), -1), dict[int, int]()
+        for row, index in enumerate(indices):
+            own = owner == row
+            beside = {
+                colours.get(other) for other in np.unique(owner[ndimage.binary_dilation(own, iterations=2)])
+            }
+            order = np.roll(np.arange(len(_REGION_COLOURS)), -row).tolist()
+            colours[row] = next((colour for colour in order if colour not in beside), order[0])
+            if own.any():
+                canvas.region(
+                    shares[row] - np.where(shares[row] >= top[1], top[0], top[1]),
+                    _REGION_COLOURS[colours[row]],
+                )
+            if own.sum() >= _LEAST_NAMED * len(best):
+                middle = np.asarray(ndimage.distance_transform_edt(own)).argmax()
+                ap = self.coverage.aps[index]
+                name = style.shown(ap.ap, 18) + ("" if ap.floor == sheet.floor else f" (floor {ap.floor})")
+                x_m, y_m = (float(axis.flat[middle]) for axis in sheet.grid)
+                on_star = np.hypot(ap.x_m - x_m, ap.y_m - y_m) < 0.03 * (sheet.bounds[1] - sheet.bounds[0])
+                canvas.tag(*((ap.x_m, ap.y_m) if on_star else (x_m, y_m)), name, above=bool(on_star))
+        level_dbm = self.coverage.requirement.min_rssi_dbm
+        canvas.hatched(sheet.spread(self._rssi_dbm), -1000, level_dbm, "below the requirement")
+        self._mark_aps(canvas)
+        return self._chart(
+            "serving", "Which AP serves where", "Each colour is where one AP is the strongest.", canvas
         )
-    return losses.sigma_db, caption
+
+    def _rate(self) -> Chart:
+        canvas, curve = Canvas(self.sheet), RateCurve.of(self.signal_map.fit)
+        ticks = np.asarray(MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(0, curve.top_mbps))
+        edges = [1.0, *(float(mbps) for mbps in ticks if 1 < mbps < curve.top_mbps)]
+        colours = [style.NOTHING, *_shades("YlGnBu", len(edges), 0.05, 0.72)]
+        canvas.bands(curve.mbps(self.sheet.spread(self._rssi_dbm)), edges, colours, "PHY rate (Mbit/s)")
+        self._mark_aps(canvas)
+        caption = f"Rates are {curve.source}. Grey has no link. Throughput is lower than the PHY rate."
+        return self._chart("rate", "Rate", caption, canvas)
+
+    def _doubt(self) -> Chart:
+        canvas, signals = Canvas(self.sheet), self._strongest[1]
+        field = self.sheet.spread(Z_90 * signals.sigma_db[0])
+        low, high = np.percentile(field[self.sheet.inside], [1, 99])
+        ticks = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(min(low, high - 1), max(high, low + 1))
+        edges = [round(float(tick), 2) for tick in ticks]
+        canvas.bands(
+            field,
+            edges,
+            _shades("Purples", len(edges) + 1, 0.03, 0.7),
+            "Uncertainty (\N{PLUS-MINUS SIGN} dB)",
+        )
+        odds = chance(signals, Requirement(self.coverage.requirement.min_rssi_dbm))
+        canvas.hatched(self.sheet.spread(odds), 0.2, 0.8, "could go either way")
+        canvas.locations()
+        self._mark_aps(canvas)
+        caption = (
+            "Nine readings in ten should come within this of the signal shown. Where it is hatched, the "
+            "chance of reaching the requirement is from 20 to 80 %: measure there to be sure."
+        )
+        return self._chart("uncertainty", "How sure the signal is", caption, canvas)
+
+    def _proposed(self) -> Chart:
+        added = self.coverage.added
+        new_dbm = self.signal_map.at(self._points, [each.ap for each in added], sigma=False).rssi_dbm
+        level_dbm = self.coverage.requirement.min_rssi_dbm
+        canvas = self._of_signal(
+            np.maximum(self._rssi_dbm, new_dbm.max(axis=0)), level_dbm, "Strongest signal"
+        )
+        here = [each for each in added if each.ap.floor == self.sheet.floor]
+        canvas.aps([each.ap for each in here], "proposed", style.ALARM, "P")
+        for each in here:
+            canvas.tag(
+                each.ap.x_m, each.ap.y_m, f"{style.shown(each.ap.ap, 18)}, ch {each.channel}", above=True
+            )
+        caption = (
+            f"The share covered would go from {percent(self.coverage.share)} to {percent(added[-1].share)}. "
+            "A new AP is taken to be like those measured."
+        )
+        return self._chart("proposed", "Signal with the APs proposed", caption, canvas)
 
 
-def _draw(floor: _Floor, values: Floats, label: str, colours: str, *, filled: bool) -> Axes:
-    left, right, bottom, top = floor.extent
-    height_in = float(np.clip(4.1 * (top - bottom) / (right - left), 1.0, 4.6)) + 1.5
-    figure, axes = style.new_axes("x (m)", "y (m)", height_in)
-    low, high = np.nanpercentile(values, [0.5, 99.5])
-    slack = max(0.0, 1 - (high - low) / 2)  # a flat map gets a scale of its own, not one of rounding noise
-    scale = Normalize(low - slack, high + slack)
-    shades = axes.imshow(values, colours, scale, extent=floor.extent, origin="lower", interpolation="none")
-    if floor.picture:
-        # The drawing's ink lies over the colours, and its paper lets them through unchanged.
-        ink = np.zeros((*floor.picture[0].size[::-1], 4), np.uint8)
-        ink[..., 3] = (255 - np.asarray(floor.picture[0])) * 0.75
-        axes.imshow(ink, extent=floor.picture[1])
-    key = [*_walls(axes, floor), *_marks(axes, floor, scale if filled else None, colours)]
-    axes.set(xlim=(left, right), ylim=(bottom, top))
-    axes.grid(False)
-    figure.colorbar(shades, location="top", label=label, aspect=30, shrink=0.8, extend="both")
-    style.legend_below(figure, 4, key)
-    return axes
-
-
-def _walls(axes: Axes, floor: _Floor) -> list[Line2D]:
-    if floor.plan is None or not (here := floor.plan.segments.floor == floor.number).any():
-        return []
-    segments = floor.plan.segments
-    lines = list(np.stack([segments.start_m[here], segments.end_m[here]], axis=1))
-    widths = np.clip(8 * segments.thickness_m[here], 0.8, 3.0)
-    for colour, more in (("white", 1.0), (style.INK, 0.0)):  # the halo keeps a wall visible on dark cells
-        axes.add_collection(LineCollection(lines, colors=colour, linewidths=widths + more, capstyle="round"))
-    return [Line2D([], [], color=style.INK, label="wall")]
-
-
-def _marks(axes: Axes, floor: _Floor, scale: Normalize | None, colours: str) -> list[Line2D]:
-    places = floor.places
-    heard, silent = places[places["heard"]], places[~places["heard"]]
-    size = float(np.clip(45 / np.sqrt(len(places)), 2.0, 5.5))
-    edge = {"mec": style.INK, "mew": size / 9, "ls": "", "zorder": 3}
-    key = axes.plot(heard["x_m"], heard["y_m"], "o", mfc="white", ms=size, label="measured", **edge)  # type: ignore[arg-type]
-    if scale:
-        x, y, rssi_dbm = (heard[name] for name in ("x_m", "y_m", "rssi_dbm"))
-        if size > 4:  # a rim against dark colours, where the dots are too few for it to hide the map
-            axes.plot(x, y, "o", c="white", ms=size + 2, mew=0, zorder=2.5)
-        axes.scatter(x, y, size**2, rssi_dbm, cmap=colours, norm=scale, ec=style.INK, lw=size / 9, zorder=4)
-    edge["mec"] = "white"
-    if len(silent):
-        x, y = silent["x_m"], silent["y_m"]
-        key += axes.plot(x, y, "X", mfc=style.VERMILION, ms=size + 1.5, label="not heard", **edge)  # type: ignore[arg-type]
-    ap_x, ap_y = floor.plan.ap_xy_m if floor.plan else (0.0, 0.0)
-    label = "AP" if floor.number == (floor.plan.ap_floor if floor.plan else 0) else "AP (other floor)"
-    return key + axes.plot(ap_x, ap_y, "*", mfc=style.INK, mec="white", mew=0.7, ms=12, zorder=5, label=label)
+def _shades(name: str, count: int, low: float, high: float) -> list[Any]:
+    return list(colormaps[name](np.linspace(low, high, count)).tolist())

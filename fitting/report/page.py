@@ -13,8 +13,24 @@ from fitting.errors import FitError
 from fitting.estimation.result import Fit
 from fitting.estimation.signal_variance import variance
 from fitting.models import model_named
-from fitting.report import images, loss, maps, rates, reach, style, tables, variation
+from fitting.planning.coverage.assessment import coverage as assess
+from fitting.planning.coverage.requirement import USUAL_TARGET
+from fitting.planning.coverage.result import Coverage
+from fitting.report import (
+    building,
+    drift,
+    images,
+    loss,
+    maps,
+    occupancy,
+    rates,
+    reach,
+    style,
+    tables,
+    variation,
+)
 from fitting.report.subject import Subject
+from fitting.report.verdict import verdict
 from fitting.wording import counted, number
 
 # The tables bound their own size, to 1.5 MB in all. The page stays under 5 MB.
@@ -22,20 +38,32 @@ _IMAGE_BYTES = 3_200_000
 
 
 class Report:
-    """The figures of a survey and its fit, drawn once, for a page and for files."""
+    """The figures of a survey and its fit, drawn once, for a page and for files.
 
-    def __init__(self, observations: Observations, fit: Fit, title: str | None = None) -> None:
+    `coverage` says what counts as covered and which APs are proposed. Without it, a fit with coordinates is
+    held against -67 dBm, and the fewest APs that cover 95 % are proposed.
+    """
+
+    def __init__(
+        self, observations: Observations, fit: Fit, title: str | None = None, coverage: Coverage | None = None
+    ) -> None:
         self._title = title or "Wi-Fi propagation survey"
         self._subject = subject = Subject.of(observations, fit)
+        self._coverage = coverage or (
+            assess(fit, target=USUAL_TARGET) if fit.locations and fit.models else None
+        )
         self._reach = reach.reach_of(subject)
-        self._variances = variance(subject.observations)
+        self._variances = [] if fit.is_building else variance(subject.observations)
         with style.styled():
+            self._maps = maps.charts(subject, self._coverage) if self._coverage else {}
+            drifting = drift.chart(subject.observations)
+            steadiness = [] if fit.is_building else variation.charts(subject, self._variances)
             self._charts = {
+                "maps": [chart for charts in self._maps.values() for chart in charts],
                 "reach": [reach.chart(self._reach)] if self._reach else [],
-                "maps": list(maps.charts(subject)),
-                "loss": list(loss.charts(subject)),
+                "loss": list((building if fit.is_building else loss).charts(subject)),
                 "rates": list(rates.charts(subject)),
-                "variation": list(variation.charts(subject, self._variances)),
+                "variation": [*steadiness, *([drifting] if drifting else [])],
             }
 
     def figures(self, kind: str = "png") -> Iterator[tuple[str, bytes]]:
@@ -56,12 +84,19 @@ class Report:
             lstrip_blocks=True,
         )
         environment.filters.update(number=number, counted=counted, shown=style.shown)
-        each_bytes = _IMAGE_BYTES // max(1, sum(map(len, self._charts.values())))
+        fit, coverage = self._subject.fit, self._coverage
+        warnings = list(dict.fromkeys([*fit.warnings, *(coverage.warnings if coverage else ())]))
         with style.styled():
             return environment.get_template("page.html").render(
                 title=self._title,
                 charts=self._charts,
-                address=lambda chart: images.data_address(chart.figure, each_bytes),
+                maps=self._maps,
+                addresses=images.data_addresses(
+                    [c for cs in self._charts.values() for c in cs], _IMAGE_BYTES
+                ),
+                verdict=coverage and verdict(coverage),
+                cautions=[*fit.doubts, *(w for w in warnings if w not in fit.warnings)],
+                warnings=tables.table(("Warning",), ((warning,) for warning in warnings), most=60),
                 reach=self._reach,
                 reach_table=self._reach and tables.ranges(self._reach),
                 variances=tables.variances(self._variances),
@@ -79,24 +114,25 @@ def _answer(subject: Subject) -> dict[str, Any]:
     skipped = defaultdict(list)
     for name, reason in fit.skipped.items():
         skipped[reason].append(name)
-    times = pd.to_datetime(subject.runs["time_s"].dropna(), unit="s", errors="coerce").dropna()
+    times = pd.to_datetime(subject.observations.runs["time_s"].dropna(), unit="s", errors="coerce").dropna()
     days = [f"{time:%Y-%m-%d}" for time in (times.min(), times.max())] if len(times) else []
     return {
         "fit": fit,
         "best": fit.best,
-        "formula": fit.best and model_named(fit.best).formula,
+        "formula": None if fit.is_building else fit.best and model_named(fit.best).formula,
         "days": " to ".join(dict.fromkeys(days)),
         "parameters": {
             name: tables.parameters(subject, name) for name in fit.models if name in (fit.best, "tmb")
         },
         "ranking": tables.ranking(subject),
         "skipped": skipped,
-        "locations": tables.locations(subject),
+        "locations": (building if fit.is_building else tables).locations(subject),
+        "aps": building.aps(subject) if fit.is_building else None,
     }
 
 
 def _quality(subject: Subject) -> dict[str, Any]:
-    runs, equipment = subject.runs, subject.observations.equipment
+    runs, equipment = subject.observations.runs, subject.observations.equipment
     expecting = runs[~runs["silent"] & (runs["frames_expected"] > 0)]
     stored = expecting[["packets", "frames_expected"]].min(axis=1).sum()
     versions = [(name.replace("_", " "), "; ".join(values)) for name, values in equipment.items() if values]
@@ -107,10 +143,11 @@ def _quality(subject: Subject) -> dict[str, Any]:
         "stored_share": stored / expecting["frames_expected"].sum() if len(expecting) else None,
         "dropped": int(runs["frames_dropped"].sum()) if runs["frames_dropped"].notna().any() else None,
         "runs_with_drops": int((runs["frames_dropped"] > 0).sum()),
-        "silent": tables.silent_runs(subject),
+        "silent": None if fit.is_building else tables.silent_runs(subject),
         "failed": tables.failed_runs(subject),
         "offsets": tables.offsets(subject),
-        "warnings": tables.table(("Warning",), ((warning,) for warning in subject.fit.warnings), most=60),
+        "busy": occupancy.busy_channels(subject),
+        "neighbours": occupancy.other_networks(subject),
         "equipment": tables.table(
             ("Part", "Version"), [*versions, ("this report", f"tmb-survey {version('tmb-survey')}")], text=2
         ),

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib import colormaps
@@ -26,9 +27,14 @@ def charts(subject: Subject) -> Iterator[Chart]:
     if not cells:
         return
     top_mcs = max(9, *(row.mcs for row in subject.fit.rate_counts.rows))
-    for bandwidth_mhz in sorted({cell.bandwidth_mhz for cell in cells}):
-        yield _grid(cells, bandwidth_mhz, top_mcs)
-    yield _distribution(subject.fit.rate_counts, top_mcs)
+    phys = subject.fit.rate_counts.phys
+    for phy in phys:
+        counts = subject.fit.rate_counts.of_phy(phy)
+        own = counts.mcs_table()
+        charts = [_grid(own, width, top_mcs) for width in sorted({cell.bandwidth_mhz for cell in own})]
+        for chart in (*charts, _distribution(counts, top_mcs)):
+            named = replace(chart, name=f"{chart.name}-{phy}", title=f"{chart.title}, {phy.upper()}")
+            yield named if len(phys) > 1 else chart
 
 
 def _colour(mcs: int, nss: int, top_mcs: int) -> Colour:

@@ -37,7 +37,7 @@ class Reach:
 
 def reach_of(subject: Subject) -> Reach | None:
     fit = subject.fit
-    if not fit.models or fit.extent.distance_range_m is None:
+    if fit.is_building or not fit.models or fit.extent.distance_range_m is None:
         return None
     nearest_m, farthest_m = fit.extent.distance_range_m
     reach = None
@@ -48,14 +48,16 @@ def reach_of(subject: Subject) -> Reach | None:
 
 def _measured(subject: Subject, distance_m: Floats) -> Reach | None:
     fit, power_dbm = subject.fit, subject.setting["tx_power_dbm"]
-    name, rows = fit.rate_counts.phy, fit.rate_counts.rows
+    rows = fit.rate_counts.rows
     nss = int(np.bincount([row.nss for row in rows], [row.packets for row in rows]).argmax())
     ranges = []
     for width in sorted({int(row.bandwidth_mhz) for row in rows}):
+        name = fit.rate_counts.phy_at(width)
         losses = subject.losses(subject.along(distance_m, bandwidth_mhz=width, tx_power_dbm=power_dbm))
         if losses is None or fit.rates is None or not phy.is_allowed(name, 0, nss, width):
             continue
-        found = fit.rates.at(subject.radiated_dbm - losses.loss_db, width, np.nan_to_num(losses.sigma_db))
+        rssi_dbm = subject.radiated_dbm - losses.loss_db
+        found = fit.rates.at(rssi_dbm, width, np.nan_to_num(losses.sigma_db), phy=name)
         sent_mbps = np.array([phy.phy_rate_mbps(name, *rate, width) for rate in found.rates])
         for mcs in (mcs for mcs in range(phy.HIGHEST_MCS[name] + 1) if phy.is_allowed(name, mcs, nss, width)):
             mbps = phy.phy_rate_mbps(name, mcs, nss, width)

@@ -1,4 +1,4 @@
-"""How figures look. Each is one column wide, so that it reads on a phone and in a paper alike."""
+"""How figures look. A chart is one column wide, so that it reads on a phone and in a paper; a map is two."""
 
 import unicodedata
 import warnings
@@ -15,7 +15,7 @@ from matplotlib.font_manager import fontManager
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dash or marker too.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
-INK, GREY = "#1a1a1a", "#8a8a8a"
+INK, GREY, NOTHING, ALARM = "#1a1a1a", "#8a8a8a", "#d9d9d9", "#a8360b"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
@@ -38,6 +38,8 @@ _RC: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "tmb-survey",
     "pdf.fonttype": 42,
+    "hatch.color": "#555555",
+    "hatch.linewidth": 0.4,
 }
 
 
@@ -47,7 +49,8 @@ class Chart:
     title: str
     caption: str
     figure: Figure
-    wide: bool = False  # low enough to be shown across both columns
+    wide: bool = False  # shown across both columns
+    photo: bool = False  # it holds a picture, which a vector file would only make heavier
 
 
 @contextmanager

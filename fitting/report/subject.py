@@ -13,6 +13,7 @@ from fitting.errors import FitError
 from fitting.estimation.comparison import held_out_loss_db, loss_at
 from fitting.estimation.preparation import prepared
 from fitting.estimation.result import Fit
+from fitting.floorplan.plan import FloorPlan
 from fitting.models import model_named
 from fitting.prediction.path_loss import Losses, ModelSet
 from fitting.prediction.point_table import default_setting
@@ -29,6 +30,11 @@ class Subject:
         return cls(prepared(observations, fit.extent.band), fit)
 
     @cached_property
+    def plan(self) -> FloorPlan:
+        """The source's has the pictures, which a saved fit leaves out."""
+        return self.observations.floor_plan or self.fit.floor_plan or FloorPlan()
+
+    @cached_property
     def training(self) -> Training:
         return Training.of(self.observations, self.fit.breakpoint_m)
 
@@ -43,7 +49,7 @@ class Subject:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """With `distance_m`, and the best model's `fitted_db` and `held_out_db` losses."""
+        """Of one AP: with `distance_m`, and the best model's `fitted_db` and `held_out_db` losses."""
         best = self.fit.best
         return self.observations.runs.assign(
             distance_m=self.training.runs.distance_m,

@@ -21,6 +21,7 @@ _MEANINGS = {
     "k_db": "loss per wall",
     "floor_db": "loss per floor",
     "sigma_db": "shadowing",
+    "rssi_1m_dbm": "a usual AP at 1 m",
 }
 
 
@@ -86,10 +87,10 @@ def variances(found: Sequence[LocationVariance]) -> Table:
         if set(dbs := (each.time_std_db, each.space_max_db, each.channel_max_db)) != {None}
     ]
     headers = ("Location", "Deviation over time (dB)", "Widest spot gap (dB)", "Widest channel gap (dB)")
-    return _of_filled_columns(dict(zip(headers, zip(*measured, strict=True), strict=False)))
+    return of_filled_columns(dict(zip(headers, zip(*measured, strict=True), strict=False)))
 
 
-def _of_filled_columns(columns: Mapping[str, Iterable[str]], most: int = 200) -> Table:
+def of_filled_columns(columns: Mapping[str, Iterable[str]], most: int = 200) -> Table:
     filled = {name: cells for name, values in columns.items() if set(cells := list(values)) != {"-"}}
     return table(list(filled), zip(*filled.values(), strict=True), most=most)
 
@@ -113,24 +114,25 @@ def locations(subject: Subject) -> Table:
     heard = (~runs["silent"]).groupby(runs["location"]).agg(["sum", "size"]).loc[places["location"]]
     columns = {
         "Location": places["location"],
-        "Distance (m)": _texts(places["distance_m"], 1),
-        "Walls": _texts(places["walls"], 0),
-        "Measured (dBm)": _texts(places["measured"], 1).replace("-", "silent"),
-        "Predicted (dBm)": _texts(places["fitted"], 1),
-        "Held out (dBm)": _texts(places["held_out"], 1),
+        "Distance (m)": texts(places["distance_m"], 1),
+        "Walls": texts(places["walls"], 0),
+        "Measured (dBm)": texts(places["measured"], 1).replace("-", "silent"),
+        "Predicted (dBm)": texts(places["fitted"], 1),
+        "Held out (dBm)": texts(places["held_out"], 1),
         "Setting": map(setting_name, places["bandwidth_mhz"], places["tx_power_dbm"]),
         "Runs heard": (f"{n} of {size}" for n, size in zip(heard["sum"], heard["size"], strict=True)),
     }
-    return _of_filled_columns(columns, most=5000)
+    return of_filled_columns(columns, most=5000)
 
 
-def _texts(values: pd.Series, digits: int) -> pd.Series:
+def texts(values: pd.Series, digits: int) -> pd.Series:
     return values.map(lambda value: number(value, digits))
 
 
 def silent_runs(subject: Subject) -> Table:
     rows = []
-    for location, runs in subject.runs[subject.runs["silent"]].groupby("location", sort=False):
+    every = subject.observations.runs
+    for location, runs in every[every["silent"]].groupby("location", sort=False):
         settings = dict.fromkeys(map(setting_name, runs["bandwidth_mhz"], runs["tx_power_dbm"]))
         rows.append((str(location), listed(list(settings), 9, "; "), str(len(runs))))
     return table(("Location", "Settings", "Runs"), rows, text=2, most=30)

@@ -1,10 +1,9 @@
-"""Figures of how RSSI varies where it should not: over time, spots, channels and rounds."""
+"""Figures of how RSSI varies where it should not: over time, spots and channels."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from fitting.estimation.signal_variance import SHADOWING_DB, LocationVariance
 from fitting.report import style
@@ -14,11 +13,10 @@ from fitting.wording import setting_name
 
 _MOST_LINES = len(style.COLOURS)
 _MOST_ROWS = 20
-_SAME_RUN = ["location", "spot", "channel", "bandwidth_mhz", "tx_power_dbm"]
 
 
 def charts(subject: Subject, variances: Sequence[LocationVariance]) -> Iterator[Chart]:
-    found = (_time(subject), _spots(variances), _channels(variances), _drift(subject.runs))
+    found = (_time(subject), _spots(variances), _channels(variances))
     return (chart for chart in found if chart)
 
 
@@ -97,28 +95,3 @@ def _channels(variances: Sequence[LocationVariance]) -> Chart | None:
     axes.set_xticks(range(len(table))[::every], [f"{channel:g}" for channel in table.index[::every]])
     style.legend_below(figure)
     return Chart("channels", "RSSI across channels", "One line for each location.", figure)
-
-
-def _drift(runs: pd.DataFrame) -> Chart | None:
-    if runs["round"].nunique() < 2:
-        return None
-    runs = runs.dropna(subset="round")
-    usual_dbm = runs.groupby(_SAME_RUN, dropna=False)["rssi_dbm"].transform("median")
-    dated = bool(runs["time_s"].notna().all())
-    runs = runs.assign(
-        drift_db=runs["rssi_dbm"] - usual_dbm,
-        when=pd.to_datetime(runs["time_s"], unit="s") if dated else runs["round"],
-    )
-    rounds = runs.groupby("round")[["when", "drift_db"]].mean()
-    figure, axes = style.new_axes("Time (UTC)" if dated else "Round", "RSSI less its setting's median (dB)")
-    many = len(runs) > style.MANY_POINTS
-    axes.plot(runs["when"], runs["drift_db"], ".", c=style.GREY, ms=3, label="run", rasterized=many)
-    axes.plot(rounds["when"], rounds["drift_db"], c=style.BLUE, label="mean of a round", rasterized=many)
-    if dated:
-        locator = AutoDateLocator(maxticks=7, minticks=3)  # type: ignore[no-untyped-call]
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    style.legend_below(figure)
-    span_db = rounds["drift_db"].max() - rounds["drift_db"].min()
-    caption = f"{len(rounds):,} rounds, whose means span {span_db:.1f} dB."
-    return Chart("drift", "Drift from round to round", caption, figure)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fitting.errors import FitError
 
 USUAL_MIN_RSSI_DBM = -67.0  # the level that voice and video are commonly designed for
+USUAL_TARGET = 0.95  # the share that a report proposes APs for
 
 
 @dataclass(frozen=True)
