@@ -30,6 +30,7 @@ from collector.errors import InputError
 from collector.files.text import Decoded, decode, read_bytes
 from drivers.equipment.protocols import Load
 from drivers.equipment.setting import Setting
+from drivers.equipment.ssid import EVERY_SSID, ssid_text
 from fitting.wording import listed
 
 if TYPE_CHECKING:
@@ -63,6 +64,12 @@ class Campaign:
     @property
     def scanning(self) -> bool:
         return self.capture.method == "scan"
+
+    @property
+    def ssids(self) -> list[str]:
+        """The networks that a scan is to keep, as a scanner writes their names."""
+        given = self.capture.ssids if self.scanning else None
+        return [each if each == EVERY_SSID else ssid_text(each.encode()) for each in given or ()]
 
     @property
     def load(self) -> Load:
@@ -182,7 +189,7 @@ def _parse(path: Path, saved: Decoded) -> dict[str, Any]:
 def _floor_plan(campaign: Path, path: Path, warn: Callable[[str], None]) -> FloorPlan:
     from collector.files.floor_plans import read_floor_plan
 
-    return read_floor_plan(_existing(campaign, "floor_plan", path))
+    return read_floor_plan(_existing(campaign, "floor_plan", path), warn=warn)
 
 
 def _seen_from_swept_ap(campaign: Path, plan: FloorPlan, name: str | None) -> FloorPlan:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from collector.errors import InputError
@@ -21,11 +22,16 @@ def example(name: str) -> Path:
     return shipped if shipped.is_file() else package.parent / "configs" / name
 
 
-def write_example(template: str, file: Path) -> list[Path]:
+def is_example(path: Path) -> bool:
+    """Whether it is a copy inside the installed package, which nobody edits."""
+    return Path(__file__).resolve().parents[1] in path.resolve().parents
+
+
+def write_example(template: str, file: Path, edit: Callable[[str], str] = str) -> list[Path]:
     """Writes the campaign, and beside it the plan and the table that it names. Returns them all."""
     if template not in TEMPLATES:
         raise InputError(f"There is no template {template!r}. Choose from {', '.join(TEMPLATES)}.")
-    texts = {file: example(f"{template}.toml").read_text(encoding="utf-8")}
+    texts = {file: edit(example(f"{template}.toml").read_text(encoding="utf-8"))}
     for shipped, ending in _NAMED_FILE.findall(texts[file]):
         beside = file.parent / (file.stem + ending)
         texts[file] = texts[file].replace(f'"{shipped}"', json.dumps(beside.name, ensure_ascii=False))

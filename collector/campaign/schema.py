@@ -243,6 +243,11 @@ class Location(Section):
         """What is known of it, under the column names of a table of locations."""
         return self.model_dump(exclude_none=True, exclude={"wall_types"}) | self.wall_types
 
+    @property
+    def figures(self) -> dict[str, float]:
+        """Where it is: the row without its name and note."""
+        return {name: value for name, value in self.to_row().items() if not isinstance(value, str)}
+
 
 class CampaignFile(Section):
     format: Literal[1] = Field(default=1, description="1, or leave it out")

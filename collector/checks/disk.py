@@ -10,6 +10,7 @@ from collector.survey.store import check_folder
 
 # Generous: a frame's headers in the pcap and its row in Parquet; a run's metadata and its folder's blocks.
 _FRAME_BYTES, _RUN_BYTES = 200, 30_000
+_BSSIDS = 100  # in one scan
 
 
 def check_disk(campaign: Campaign, folder: Path) -> Finding:
@@ -21,8 +22,9 @@ def check_disk(campaign: Campaign, folder: Path) -> Finding:
         return failed(
             f"Cannot write to {existing}: {error.strerror}.", "Make it writable, or give another --survey."
         )
-    runs = len(campaign.settings) * campaign.sweep.repeats * len(campaign.sweep.spots)
-    location_mb = runs * (campaign.load.datagrams * _FRAME_BYTES + _RUN_BYTES) / MB
+    runs = (len(campaign.settings) or 1) * campaign.sweep.repeats * len(campaign.sweep.spots)
+    frames = campaign.capture.scans * _BSSIDS if campaign.scanning else campaign.load.datagrams
+    location_mb = runs * (frames * _FRAME_BYTES + _RUN_BYTES) / MB
     survey_mb = location_mb * max(len(campaign.locations), 1)
     free = free_mb(existing)
     detail = f"{folder} has {free:,.0f} MB free, and the survey needs up to {max(survey_mb, 1):,.0f} MB."

@@ -8,6 +8,7 @@ from pathlib import Path
 from collector.campaign import Campaign
 from collector.checks.disk import check_disk
 from collector.checks.findings import Checklist, ok
+from collector.checks.scan import check_scan
 from collector.checks.traffic import check_capture, check_traffic, send_and_listen
 from collector.errors import SystemFailure
 from collector.measuring.bench import open_bench
@@ -19,11 +20,15 @@ from fitting.wording import counted
 def check_bench(
     campaign: Campaign, folder: Path, checklist: Checklist, *, ask: Ask | None, stopper: Stopper
 ) -> None:
-    sweep = f"{counted(len(campaign.settings), 'setting')} at {counted(len(campaign.locations), 'location')}"
+    runs = "A scan" if campaign.scanning else counted(len(campaign.settings), "setting")
+    sweep = f"{runs} at {counted(len(campaign.locations), 'location')}"
     simulated = ", on the simulated bench: no equipment is tried" * campaign.simulated
     checklist.add("campaign", ok(f"{sweep}{simulated}."))
     with checklist.trying("disk", "Give another --survey."):
         checklist.add("disk", check_disk(campaign, folder))
+    if campaign.scanning:
+        check_scan(campaign, checklist)
+        return
     if campaign.simulated:
         _check_simulated(campaign, checklist)
         return

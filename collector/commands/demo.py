@@ -37,5 +37,6 @@ def command(
     terminal.note(
         f"\nThe report of this simulated survey is {survey / layout.REPORT}. Next:\n"
         f"  tmb-survey predict --fit {shlex.quote(str(survey / layout.FIT))} --distance 12 --walls 2\n"
-        "  tmb-survey init"
+        "  tmb-survey serve --simulated    survey a simulated building by clicking on its floor plan\n"
+        "  tmb-survey init                 write a campaign for your own equipment"
     )

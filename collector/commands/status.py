@@ -6,11 +6,12 @@ import typer
 
 from collector import terminal
 from collector.commands.options import Json
+from collector.sources.meaning import survey_meant
 from collector.survey.record import RunKey
 from collector.survey.status import STATES, survey_status
 from fitting.wording import counted, number
 
-_FAILURES_SHOWN = 20
+_FAILURES_SHOWN = _APS_SHOWN = 20
 
 
 def command(
@@ -18,6 +19,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show what is measured, silent, failed and still to do, and where to measure next."""
+    survey = survey_meant(survey)
     status = survey_status(survey)
     if as_json:
         terminal.print_json(status)
@@ -37,6 +39,9 @@ def _print_status(survey: Path, status: dict[str, Any]) -> None:
         f"{'Simulated survey' if status['simulated'] else 'Survey'} {survey}: {', '.join(totals)}",
         style="bold",
     )
+    scan = status["method"] == "scan"
+    if status["method"] == "station":
+        terminal.say("It is measured by polling the link, with no monitor.")
     if status["rounds"]:
         terminal.say(f"{counted(status['rounds'], 'round')} of the daemon.")
     if status["last_run_time_s"] is not None and not status["simulated"]:
@@ -46,12 +51,40 @@ def _print_status(survey: Path, status: dict[str, Any]) -> None:
     if status["locations"]:
         terminal.say()
         terminal.table(
-            ("location", "heard", "silent", "failed", "to do", "mean RSSI, dBm"),
+            (
+                "location",
+                "heard",
+                "silent",
+                "failed",
+                "to do",
+                "strongest AP, dBm" if scan else "mean RSSI, dBm",
+            ),
             [
-                (row["location"], *(f"{row[state]:,}" for state in STATES), number(row["rssi_dbm"], 1))
+                (
+                    row["location"] + " (excluded)" * row["excluded"],
+                    *(f"{row[state]:,}" for state in STATES),
+                    number(row["rssi_dbm"], 1),
+                )
                 for row in status["locations"]
             ],
         )
+    if aps := sorted(status["aps"], key=lambda ap: -ap["locations_heard"]):
+        terminal.say()
+        terminal.table(
+            ("AP", "SSID", "MHz", "heard at", "strongest, dBm"),
+            [
+                (
+                    ap["ap"],
+                    ap["ssid"],
+                    str(ap["frequency_mhz"]),
+                    f"{ap['locations_heard']:,}",
+                    number(ap["strongest_dbm"], 1),
+                )
+                for ap in aps[:_APS_SHOWN]
+            ],
+        )
+        if aps[_APS_SHOWN:]:
+            terminal.say(f"--json has {counted(len(aps) - _APS_SHOWN, 'more AP')}.")
     if failed := status["failed"]:
         which = f", the last {_FAILURES_SHOWN} (--json has them all)" if len(failed) > _FAILURES_SHOWN else ""
         terminal.say(f"\nFailed{which}", style="bold")

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from itertools import chain
 
 from collector.campaign import Campaign
-from collector.campaign.locations import located
 from collector.campaign.schema import Location
 from collector.daemon.notifying import Notifier
 from collector.daemon.refitting import Refitter
 from collector.errors import InputError
 from collector.measuring import run as measuring
-from collector.measuring.bench import open_bench
+from collector.measuring.sitting import Sitting
 from collector.measuring.stopping import Stopper
-from collector.measuring.visit import Attempt, Visits
+from collector.measuring.visit import Attempt
 from collector.measuring.wording import duration, result
 from collector.survey import layout
 from collector.survey.agenda import Agenda
@@ -22,7 +21,7 @@ from collector.survey.progress import Progress
 from collector.survey.record import RunRecord, round_of
 from collector.survey.space import prune_captures, require_room
 from collector.survey.store import SurveyStore
-from drivers.equipment.setting import needs_radar_check
+from drivers.equipment.protocols import Method
 from drivers.errors import EquipmentError
 from fitting.wording import listed
 
@@ -31,12 +30,15 @@ log = logging.getLogger(__name__)
 FIRST_BACKOFF_S = 5.0
 _LEAST_BACKOFF_CAP_S = 60.0
 _TICK_S = 0.5
+_ANYWHERE = "here"  # a scan needs no position to watch the APs over time
 
 
 def fixed_place(campaign: Campaign) -> Location:
     """Where the daemon stands. Raises InputError if the campaign cannot run with nobody there."""
-    places = {each.location: each for each in located(campaign.locations, campaign.floor_plan)}
-    if campaign.ap.kind == "manual":
+    places = {each.location: each for each in campaign.locations}
+    if campaign.scanning and not places:
+        places = {_ANYWHERE: Location(location=_ANYWHERE)}
+    if campaign.ap.kind == "manual" and not campaign.scanning:
         mistake = 'ap.kind is "manual", and the daemon has nobody to ask. Use an OpenWrt AP.'
     elif len(campaign.sweep.spots) > 1:
         mistake = "sweep.spots needs someone to move the laptop. Remove it."
@@ -51,7 +53,7 @@ def fixed_place(campaign: Campaign) -> Location:
 
 def patience_s(campaign: Campaign) -> float:
     """How long a sound daemon may go without progress. A check for weather radar takes ten minutes."""
-    radar = any(needs_radar_check(each.channel, each.bandwidth_mhz) for each in campaign.settings)
+    radar = any(each.needs_radar_check for each in campaign.settings)
     return 300 + 1200 * radar + (campaign.ap.lease_s or 0)
 
 
@@ -64,6 +66,7 @@ class Rounds:
     stopper: Stopper
     notifier: Notifier
     refitter: Refitter
+    method: Method | None = None  # of the survey's heard runs
 
     def run(self, most: int | None) -> None:
         """A round that stores any result counts, and the next is on schedule. Otherwise it backs off.
@@ -78,7 +81,9 @@ class Rounds:
         while True:
             began = time.monotonic()
             progress = Progress(self.agenda)
+            progress.method = self.method
             cause = self._round(number, progress)
+            self.agenda, self.method = progress.agenda, progress.method
             trouble = trouble or (cause and f"Round {number}: {cause}")
             if progress.has_data(self.place.location):
                 self.refitter.request()
@@ -107,11 +112,11 @@ class Rounds:
     def _round(self, number: int, progress: Progress) -> str | None:
         """What went wrong, if anything. The bench is opened afresh, so between rounds nothing is changed."""
         require_room(self.store.folder, self.campaign.daemon.min_free_mb)
-        self.notifier.status(f"Round {number}: reaching the AP")
+        self.notifier.status(f"Round {number}: reaching the {'adapter' if self.campaign.scanning else 'AP'}")
+        sitting = Sitting(self.campaign, self.store, progress)
         try:
-            with open_bench(self.campaign, tell=log.info) as bench, self.stopper.then_shielded():
-                keys = list(self.agenda.runs_at(self.place.location, number))
-                Visits(self.campaign, bench, self.store, progress, self, self.stopper).visit(self.place, keys)
+            with sitting.equipped(self, self.stopper, tell=log.info) as visits, self.stopper.then_shielded():
+                visits.visit(self.place, list(self.agenda.runs_at(self.place.location, number)))
         except EquipmentError as error:
             cause: str | None = str(error)
             if progress.has_data(self.place.location):  # else the backoff says it
@@ -141,13 +146,13 @@ class Rounds:
         require_room(self.store.folder, self.campaign.daemon.min_free_mb)
         self.refitter.tend()
         key = attempt.key
-        self.notifier.status(f"Round {key.round}, run {attempt.number} of {attempt.total}: {key.setting}")
+        self.notifier.status(f"Round {key.round}, run {attempt.number} of {attempt.total}: {key.what}")
 
     def progressing(self, progress: measuring.RunProgress) -> None:
         self.notifier.beat()
 
     def stored(self, record: RunRecord) -> None:
-        run = f"Round {record.round}, {record.asked}"
+        run = f"Round {record.round}, {record.key.what}"
         log.log(
             logging.WARNING if record.outcome == "failed" else logging.INFO, "%s: %s", run, result(record)
         )

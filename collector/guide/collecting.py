@@ -7,16 +7,15 @@ from collector import terminal
 from collector.campaign import Campaign
 from collector.errors import InputError
 from collector.guide.display import displaying
-from collector.guide.route import cautions, progress_of, route
+from collector.guide.route import route
 from collector.guide.walk import Walk
-from collector.measuring.bench import open_bench
+from collector.measuring.sitting import Sitting, open_sitting
 from collector.measuring.stopping import stopping
-from collector.measuring.visit import Visits
 from collector.survey import layout
 from collector.survey.progress import Failure, Progress
 from collector.survey.record import RunKey
+from collector.survey.resuming import progress_of
 from collector.survey.space import free_mb
-from collector.survey.store import SurveyStore, open_survey
 from fitting.wording import counted
 
 
@@ -35,24 +34,19 @@ def collect(
     """
     if not layout.is_survey(folder):  # so that a mistake leaves no folder behind
         _route(campaign, progress_of(campaign, folder)[0], only, prompt)
-    with (
-        stopping() as stopper,
-        open_survey(folder, simulated=campaign.simulated) as store,
-        displaying(campaign.load.duration_s, each_run=each_run) as display,
-    ):
-        progress, damaged = progress_of(campaign, folder)
+    with stopping() as stopper, open_sitting(campaign, folder) as sitting:
+        progress = sitting.progress
         names = _route(campaign, progress, only, prompt)
-        store.write_agenda(progress.agenda)
-        _set_aside(store, damaged)
-        _introduce(
-            campaign, folder, progress, [name for name in names if redo or progress.missing(name)], prompt
-        )
+        _introduce(sitting, [name for name in names if redo or progress.missing(name)], prompt)
         # Even with nothing to measure, the bench is opened: that repairs it after a crash.
         with (
-            open_bench(campaign, ask=display.ask if prompt else None, tell=display.tell) as bench,
+            displaying(progress.agenda.run_s, each_run=each_run) as display,
+            sitting.equipped(
+                display, stopper, ask=display.ask if prompt else None, tell=display.tell
+            ) as visits,
             stopper.then_shielded(),
         ):
-            walk = Walk(Visits(campaign, bench, store, progress, display, stopper), names, redo=redo)
+            walk = Walk(sitting, visits, names, redo=redo)
             if prompt:
                 walk.guided()
             else:
@@ -71,13 +65,8 @@ def _route(campaign: Campaign, progress: Progress, only: Sequence[str], prompt: 
     return names
 
 
-def _set_aside(store: SurveyStore, damaged: dict[Path, str]) -> None:
-    for run, why in damaged.items():
-        store.set_aside(run, layout.DAMAGED)
-        terminal.warn(f"{run} is damaged ({why}). It has been moved to {store.folder / layout.DAMAGED}.")
-
-
-def _introduce(campaign: Campaign, folder: Path, progress: Progress, names: list[str], prompt: bool) -> None:
+def _introduce(sitting: Sitting, names: list[str], prompt: bool) -> None:
+    campaign, folder, progress = sitting.campaign, sitting.store.folder, sitting.progress
     stored = sum(1 for _ in progress.results())
     kind = "simulated survey" if campaign.simulated else "survey"
     left = f"{counted(len(names), 'location')} to measure" if names else "nothing left to measure"
@@ -87,7 +76,7 @@ def _introduce(campaign: Campaign, folder: Path, progress: Progress, names: list
         else f"New {kind} in {folder}:"
     )
     terminal.note(f"{start} {left}.")
-    for caution in cautions(campaign, progress):
+    for caution in sitting.cautions():
         terminal.warn(caution)
     if (free := free_mb(folder)) < campaign.daemon.min_free_mb:
         terminal.warn(

@@ -24,26 +24,32 @@ _STYLES = {"heard": None, "silent": "dim", "failed": "red"}
 class Display(logging.Handler):
     """It is the drivers' log handler too, so that nothing is printed over the live line."""
 
-    def __init__(self, duration_s: int, *, each_run: bool = True) -> None:
+    def __init__(self, duration_s: float, *, each_run: bool = True) -> None:
         super().__init__(logging.WARNING)
         self._duration_s, self._each_run = duration_s, each_run
-        self._label, self._later_s, self._live = "", 0.0, False
+        self._label, self._counting, self._later_s, self._live = "", "", 0.0, False
 
     def starting(self, attempt: Attempt) -> None:
         key, total = attempt.key, str(attempt.total)
         setting = key.setting
         self._later_s = attempt.later_s
-        self._label = (
-            f"  {attempt.number:>{len(total)}}/{total} ch {setting.channel} {setting.bandwidth_mhz} MHz "
-            f"{setting.tx_power_dbm:>2} dBm{f' (retry {attempt.retry})' if attempt.retry else ''}"
+        self._counting = "packets" if setting else "BSSIDs"
+        what = (
+            f"ch {setting.channel} {setting.bandwidth_mhz} MHz {setting.tx_power_dbm:>2} dBm"
+            if setting
+            else "scan"
         )
+        retry = f" (retry {attempt.retry})" if attempt.retry else ""
+        self._label = f"  {attempt.number:>{len(total)}}/{total} {what}{retry}"
 
     def progressing(self, progress: measuring.RunProgress) -> None:
         if not (self._each_run and terminal.err.is_interactive):
             return
         filled = min(max(round(_BAR * (1 - progress.left_s / self._duration_s)), 0), _BAR)
         rssi = "no signal" if progress.rssi_dbm is None else f"{progress.rssi_dbm:.0f} dBm"
-        state = _STAGES.get(progress.stage, f"[{'#' * filled:<{_BAR}}] {rssi}, {progress.packets:,} packets")
+        state = _STAGES.get(
+            progress.stage, f"[{'#' * filled:<{_BAR}}] {rssi}, {progress.packets:,} {self._counting}"
+        )
         line = f"{self._label}  {state}, {duration(progress.left_s + self._later_s)} left"
         with terminal.err:  # one write, so that it does not flicker
             self.clear()
@@ -80,7 +86,7 @@ class Display(logging.Handler):
 
 
 @contextmanager
-def displaying(duration_s: int, *, each_run: bool) -> Iterator[Display]:
+def displaying(duration_s: float, *, each_run: bool) -> Iterator[Display]:
     display = Display(duration_s, each_run=each_run)
     logging.getLogger().addHandler(display)
     try:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from collector import terminal
 from collector.campaign import Campaign
-from collector.campaign.locations import located
-from collector.guide.route import cautions, progress_of, route
+from collector.guide.route import route
 from collector.measuring.order import by_spot, estimate_s, sweep_order
 from collector.measuring.wording import duration, whereabouts
 from collector.survey.record import RunKey
+from collector.survey.resuming import cautions, progress_of
 from fitting.wording import counted
 
 
@@ -21,7 +21,7 @@ def dry_run(campaign: Campaign, folder: Path, *, only: Sequence[str], redo: bool
     for name in route(campaign, agenda, only):
         for batch in by_spot(agenda.runs_at(name) if redo else progress.missing(name), seed):
             keys += sweep_order(batch, keys[-1].setting if keys else None, seed)
-    seconds = estimate_s(keys, campaign.load, None)
+    seconds = estimate_s(keys, agenda.run_s, None)
     stored = sum(1 for _ in progress.results())
 
     for caution in (
@@ -35,7 +35,7 @@ def dry_run(campaign: Campaign, folder: Path, *, only: Sequence[str], redo: bool
             {"format": 1, "survey": str(folder), "stored": stored, "time_s": seconds, "runs": runs}
         )
         return
-    places = {each.location: each for each in located(agenda.planned, agenda.plan)}
+    places = agenda.placed(agenda.planned)
     for name, here in groupby(keys, lambda key: key.location):
         terminal.say(f"Location {name}: {whereabouts(places[name])}", style="bold")
         for key in here:
@@ -43,9 +43,9 @@ def dry_run(campaign: Campaign, folder: Path, *, only: Sequence[str], redo: bool
                 f"spot {key.spot}, " if key.spot else "",
                 f", repeat {key.repeat}" * (agenda.repeats > 1),
             )
-            terminal.say(f"  {spot}{key.setting}{repeat}")
+            terminal.say(f"  {spot}{key.what}{repeat}")
     terminal.say(
-        f"{counted(len(keys), 'run')} of {campaign.load.duration_s} s at "
+        f"{counted(len(keys), 'run')} of {agenda.run_s:g} s at "
         f"{counted(len({key.location for key in keys}), 'location')}: "
         f"about {duration(seconds)}, plus the walking."
     )

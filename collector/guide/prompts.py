@@ -12,6 +12,7 @@ from collector.campaign.locations import location_mistakes
 from collector.campaign.mistakes import key_mistakes
 from collector.campaign.schema import Location
 from collector.survey.agenda import Agenda
+from collector.survey.corrections import Edit
 
 _QUESTIONS = {
     "location": "Name (Enter cancels)",
@@ -62,30 +63,52 @@ def ask_location(agenda: Agenda, taken: Callable[[str], bool]) -> Location | Non
             row["location"] = name
 
     plan = agenda.plan
-    if plan is not None or _any_has(agenda.planned, "x_m"):
+    if agenda.scanning or plan is not None or _any_has(agenda.planned, "x_m"):
         for key in ("x_m", "y_m"):
             _ask_number(row, key)
     placed = "x_m" in row
-    if placed and plan is not None:
-        wanted = ["floor"] * _any_has(agenda.planned, "floor")
+    if agenda.scanning or (placed and plan is not None):
+        wanted = ["floor"] * (agenda.scanning or _any_has(agenda.planned, "floor"))
     else:
         wanted = ["distance_m"] * (not placed) + ["walls"] + ["floors"] * _any_has(agenda.planned, "floors")
     for key in wanted + ["height_m"] * _any_has(agenda.planned, "height_m"):
         _ask_number(row, key)
 
     location = Location.model_validate(row)
-    for mistake in location_mistakes([location], plan):
+    for mistake in location_mistakes([location], plan, scanning=agenda.scanning):
         terminal.note(f"  Not added: {mistake.removeprefix('locations: ')}")
         return None
     return location
+
+
+def ask_edit(agenda: Agenda, name: str) -> Edit:
+    """Asks about the figures that the location was given by."""
+    place = next(each for each in agenda.known if each.location == name)
+    other = "[i]nclude" if name in agenda.excluded else "e[x]clude"
+    answer = ask(f"  [m]ove  re[n]ame  {other}  [Enter] cancel >").lower()
+    if answer in ("n", "rename"):
+        return Edit(rename=ask("  New name (Enter cancels):") or None)
+    if answer in ("x", "exclude", "i", "include"):
+        return Edit(excluded=answer in ("x", "exclude"))
+    if answer not in ("m", "move"):
+        return Edit()
+    keys = ["x_m", "y_m"] * (agenda.scanning or place.x_m is not None)
+    if agenda.scanning or (keys and agenda.floor_plan):
+        keys += ["floor"] * (agenda.scanning or _any_has(agenda.known, "floor"))
+    else:
+        keys += ["distance_m"] * (not keys) + ["walls"] + ["floors"] * _any_has(agenda.known, "floors")
+    row: dict[str, Any] = {"location": name}
+    for key in keys:
+        _ask_number(row, key, "keeps it")
+    return Edit(**Location.model_validate(row).model_dump(include=set(keys)))
 
 
 def _any_has(locations: Sequence[Location], key: str) -> bool:
     return any(getattr(each, key) is not None for each in locations)
 
 
-def _ask_number(row: dict[str, Any], key: str) -> None:
-    while answer := ask(f"  {_QUESTIONS[key]} (Enter if unknown):"):
+def _ask_number(row: dict[str, Any], key: str, enter: str = "if unknown") -> None:
+    while answer := ask(f"  {_QUESTIONS[key]} (Enter {enter}):"):
         try:
             value = float(answer.replace(",", ".").replace("\u2212", "-").removesuffix("m"))
         except ValueError:

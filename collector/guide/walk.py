@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from collector import terminal
-from collector.campaign.locations import located
-from collector.campaign.schema import CENTRE, Location
+from collector.campaign.schema import CENTRE
 from collector.errors import InputError
 from collector.guide import prompts
 from collector.measuring.order import by_spot
+from collector.measuring.sitting import Sitting
 from collector.measuring.visit import Visits
 from collector.measuring.wording import duration, whereabouts
+from collector.survey.corrections import Edit
 from collector.survey.observations import read_observations
 from collector.survey.record import RunKey
 from collector.survey.status import advice_for
@@ -21,14 +22,15 @@ _HELP = """\
   g NAME   go to another location
   r [NAME] redo the last location, or that one; its runs are set aside
   a        add a location where you stand
+  e [NAME] correct the last location, or that one: move, rename or exclude it
   l        list the locations
   q        stop; the same command resumes"""
 
 
 class Walk:
-    def __init__(self, visits: Visits, route: Sequence[str], *, redo: bool) -> None:
-        self._visits, self._store, self._progress = visits, visits.store, visits.progress
-        self._places = self._placed()
+    def __init__(self, sitting: Sitting, visits: Visits, route: Sequence[str], *, redo: bool) -> None:
+        self._sitting, self._visits, self._progress = sitting, visits, sitting.progress
+        self._places = sitting.places()
         self._redo = set(route) if redo else set()
         self._route = [name for name in route if self._wanted(name)]
         self._last: str | None = None
@@ -55,10 +57,10 @@ class Walk:
         if self._route:
             self._announce(self._route[0], "Go to location")
             self._forecast(self._route[0])
-            answer = prompts.ask("[Enter] start  [s]kip  [r]edo  [a]dd  [g]o to  [l]ist  [q]uit >")
+            answer = prompts.ask("[Enter] start  [s]kip  [r]edo  [e]dit  [a]dd  [g]o to  [l]ist  [q]uit >")
         else:
             terminal.note("That is the end of the route.", style="bold")
-            answer = prompts.ask("[Enter] finish  [r]edo  [a]dd  [g]o to  [l]ist >")
+            answer = prompts.ask("[Enter] finish  [r]edo  [e]dit  [a]dd  [g]o to  [l]ist >")
         word, _, name = answer.partition(" ")
         return word.lower(), name.strip()
 
@@ -79,6 +81,8 @@ class Walk:
                 self._go_to(name or prompts.ask("  Go to which location?"), redo=False)
             case "a" | "add":
                 self._add()
+            case "e" | "edit":
+                self._edit(name or self._last or prompts.ask("  Correct which location?"))
             case "l" | "list":
                 self._list()
             case _:
@@ -108,18 +112,17 @@ class Walk:
 
     def _visit(self, name: str, *, prompt: bool) -> None:
         self.visited.add(name)
-        if name in self._redo:
-            self._store.supersede(name)
-            self._progress.forget_walk(name)
-            self._redo.remove(name)
-        for keys in by_spot(self._wanted(name), self._visits.campaign.sweep.seed):
+        batches, redo = by_spot(self._wanted(name), self._visits.campaign.sweep.seed), name in self._redo
+        self._redo.discard(name)
+        for keys in batches:
             if prompt and self._progress.agenda.spots != [""]:
                 answer = self._ask_spot(keys[0].spot or CENTRE)
                 if answer == "q":
                     return
                 if answer == "s":
                     continue
-            self._visits.visit(self._places[name], keys)
+            if self._visits.visit(self._places[name], keys, redo=redo):
+                redo = False  # the old runs are gone, and this spot's must stay
 
     def _ask_spot(self, spot: str) -> str:
         question = f"  Put the laptop on spot {spot}.  [Enter] start  [s]kip  [q]uit this location >"
@@ -133,14 +136,16 @@ class Walk:
                 f"  {counted(len(missing), 'run')} still missing here. `g {name}` tries again.",
                 style="yellow",
             )
-        advice = advice_for(read_observations(self._store.folder), self._progress)
+        advice = advice_for(read_observations(self._sitting.store.folder), self._progress)
         terminal.note(f"  {advice.summary}\n  {advice.suggestion}")
         if advice.next_location and self._route[:1] != [advice.next_location]:
             terminal.note(f"  To take that advice, type `g {advice.next_location}`.")
 
     def _go_to(self, name: str, *, redo: bool) -> None:
-        if name not in self._places:
-            terminal.note(f"  There is no location {name!r}. `l` lists them.")
+        if not self._exists(name):
+            return
+        if name in self._progress.agenda.excluded:
+            terminal.note(f"  Location {name} is excluded. `e {name}` takes it back.")
             return
         if redo:
             self._redo.add(name)
@@ -149,22 +154,43 @@ class Walk:
         else:
             terminal.note(f"  Location {name} is complete. `r {name}` measures it again.")
 
+    def _exists(self, name: str) -> bool:
+        if name not in self._places:
+            terminal.note(f"  There is no location {name!r}. `l` lists them.")
+        return name in self._places
+
     def _add(self) -> None:
-        progress = self._progress
-        place = prompts.ask_location(
-            progress.agenda, lambda name: name in self._places or progress.has_data(name)
-        )
-        if place:
-            progress.agenda = progress.agenda.with_location(place)
-            self._store.write_agenda(progress.agenda)
-            self._places = self._placed()
+        if place := prompts.ask_location(self._progress.agenda, self._sitting.is_taken):
+            self._sitting.add(place)
+            self._places = self._sitting.places()
             self._route.insert(0, place.location)
+
+    def _edit(self, name: str) -> None:
+        if not self._exists(name):
+            return
+        terminal.note(f"  {name}: {whereabouts(self._places[name])}")
+        if (edit := prompts.ask_edit(self._progress.agenda, name)) == Edit():
+            terminal.note("  Nothing is changed.")
+            return
+        try:
+            (new,) = self._sitting.correct({name: edit})
+        except InputError as error:
+            terminal.note(f"  Not changed. {error}")
+            return
+        self._places, excluded = self._sitting.places(), self._progress.agenda.excluded
+        self._last = new if self._last == name else self._last
+        self._redo = {new if each == name else each for each in self._redo}
+        self.visited |= {new} if name in self.visited else set()
+        # A location that has given its runs to another is to do again.
+        names = [*(new if each == name else each for each in self._route), *([name] * (name in self._places))]
+        self._route = [each for each in dict.fromkeys(names) if each not in excluded and self._wanted(each)]
+        terminal.note(f"  {new}: {self._state(new)}; {whereabouts(self._places[new])}")
 
     def _list(self) -> None:
         for name, place in self._places.items():
-            missing = len(self._progress.missing(name))
-            terminal.note(f"  {name}: {f'{missing} to do' if missing else 'done'}; {whereabouts(place)}")
+            terminal.note(f"  {name}: {self._state(name)}; {whereabouts(place)}")
 
-    def _placed(self) -> dict[str, Location]:
-        agenda = self._progress.agenda
-        return {each.location: each for each in located(agenda.planned, agenda.plan)}
+    def _state(self, name: str) -> str:
+        if name in self._progress.agenda.excluded:
+            return "excluded"
+        return f"{missing} to do" if (missing := len(self._progress.missing(name))) else "done"

@@ -10,6 +10,7 @@ from collector.campaign import Campaign
 from collector.campaign.schema import Login
 from collector.errors import InputError, SystemFailure
 from collector.measuring.method import fallen_back, needs_monitor, wanted_method
+from collector.measuring.scan_bench import simulated_ap
 from drivers.equipment.protocols import AccessPoint, Ask, Bench, Method, Shell, Station, Tell
 from drivers.errors import EquipmentError
 
@@ -30,7 +31,9 @@ def open_bench(
     if campaign.simulated:
         from drivers.simulated import simulated_bench
 
-        simulated = simulated_bench(campaign.simulation.seed, gain_db=campaign.gain_db)
+        simulated = simulated_bench(
+            campaign.simulation.seed, gain_db=campaign.gain_db, swept=simulated_ap(campaign)
+        )
         yield replace(simulated, method="monitor" if method == "auto" else method)
         return
 

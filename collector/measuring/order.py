@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from collector.survey.record import RunKey
-from drivers.equipment.protocols import Load
-from drivers.equipment.setting import Setting, needs_radar_check
+from drivers.equipment.setting import Setting
 
 # Allowances for the estimate. They are not deadlines.
 RUN_OVERHEAD_S = 1.5
@@ -36,31 +35,35 @@ def sweep_order(keys: Iterable[RunKey], on_air: Setting | None, seed: int | None
 
     Unless it is shuffled, power goes from high to low, so that the link is lost as late as may be.
     """
-    groups: dict[tuple[int, int], list[RunKey]] = {}
+    groups: dict[object, list[RunKey]] = {}
     for key in keys:
         groups.setdefault(_carrier(key.setting), []).append(key)
-    first = _carrier(on_air) if on_air else None
     mixed = shuffled(groups.values(), seed, lambda group: group[0].sweep)
     return [
         key
-        for group in sorted(mixed, key=lambda group: _carrier(group[0].setting) != first)
+        for group in sorted(mixed, key=lambda group: _carrier(group[0].setting) != _carrier(on_air))
         for key in shuffled(
-            sorted(group, key=lambda key: (key.repeat, -key.setting.tx_power_dbm)),
+            sorted(group, key=lambda key: (key.repeat, -_power_dbm(key))),
             seed,
-            lambda key: (*key.sweep, key.setting.tx_power_dbm, key.repeat),
+            lambda key: (*key.sweep, _power_dbm(key), key.repeat),
         )
     ]
 
 
-def estimate_s(keys: Sequence[RunKey], load: Load, on_air: Setting | None) -> float:
+def estimate_s(keys: Sequence[RunKey], run_s: float, on_air: Setting | None) -> float:
     """For runs made in this order. Walking is not counted."""
-    total_s = len(keys) * (load.duration_s + RUN_OVERHEAD_S)
-    for key in keys:
-        if on_air is None or _carrier(key.setting) != _carrier(on_air):
-            total_s += RESTART_S + RADAR_CHECK_S * needs_radar_check(*_carrier(key.setting))
-        on_air = key.setting
+    total_s = len(keys) * run_s
+    for setting in (key.setting for key in keys if key.setting):
+        total_s += RUN_OVERHEAD_S
+        if _carrier(setting) != _carrier(on_air):
+            total_s += RESTART_S + RADAR_CHECK_S * setting.needs_radar_check
+        on_air = setting
     return total_s
 
 
-def _carrier(setting: Setting) -> tuple[int, int]:
-    return setting.channel, setting.bandwidth_mhz
+def _carrier(setting: Setting | None) -> object:
+    return setting and setting.carrier
+
+
+def _power_dbm(key: RunKey) -> int:
+    return key.setting.tx_power_dbm if key.setting else 0

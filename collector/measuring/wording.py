@@ -26,15 +26,19 @@ def whereabouts(location: Location) -> str:
         parts.append(f"x {location.x_m:.2f}, y {location.y_m:.2f}")
     if location.height_m is not None:
         parts.append(f"{location.height_m:.2f} m high")
-    return ", ".join(parts)
+    return ", ".join(parts) or "no position given"
 
 
 def result(record: RunRecord) -> str:
     if record.outcome == "failed":
         return f"failed: {record.reason}"
-    if (rssi_dbm := record.counts.mean_rssi_dbm) is None:
+    if (rssi_dbm := record.rssi_dbm) is None:
         return "silent"
-    frames = record.frames
+    if (frames := record.frames) is None:
+        heard = {each.bssid for each in record.scan.heard} if record.scan else ()
+        return f"{counted(len(heard), 'BSSID')}, the strongest at {rssi_dbm:.1f} dBm"
+    if record.method == "station":
+        return f"{rssi_dbm:.1f} dBm, {counted(frames.stored, 'sample')}"
     # iperf3 may send one more than the load works out to, and says nothing of what it sent if it fails.
     sent = max(frames.sent or frames.expected, frames.captured)
     return f"{rssi_dbm:.1f} dBm, {frames.captured:,} of {sent:,} packets"

@@ -57,7 +57,7 @@ def read_parts(paths: Sequence[Path], request: Request) -> Iterator[Part]:
 def _survey(folder: Path, request: Request) -> Part:
     from collector.survey import read_observations
 
-    survey = read_observations(folder, timeline=request.timeline, redecode=request.redecode)
+    survey = read_observations(folder, timeline=request.timeline, redecode=request.redecode, by_bssid=True)
     for warning in survey.warnings:
         request.warn(warning)
     locations = as_written(survey.locations, survey.floor_plan)

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from collector.errors import InputError
 
-FORMAT = 1
+FORMAT = 2  # the newest. A survey stays in format 1 for as long as that can hold it
 KIND = "tmb-survey"
 
 MANIFEST = "manifest.json"
 AGENDA = "campaign.json"
+CORRECTIONS = "corrections.json"
 FIT = "fit.json"
 REPORT = "report.html"
 
@@ -29,6 +30,7 @@ CAPTURE = "capture.pcap"
 @dataclass(frozen=True)
 class Manifest:
     simulated: bool
+    format: int
 
 
 def is_survey(path: Path | str) -> bool:
@@ -47,8 +49,8 @@ def read_manifest(folder: Path) -> Manifest:
     try:
         content = json.loads((folder / MANIFEST).read_bytes())
         refuse_newer(folder, content)
-        if content["format"] == FORMAT and isinstance(content["simulated"], bool):
-            return Manifest(content["simulated"])
+        if content["format"] in (1, FORMAT) and isinstance(content["simulated"], bool):
+            return Manifest(content["simulated"], content["format"])
     except InputError:
         raise
     except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from collector.campaign.locations import as_table, geometry
 from collector.survey.agenda import Agenda
+from collector.survey.campaign_edits import campaign_warnings
 from collector.survey.parquet import Redecoder, count_frames, stored_table
 from collector.survey.progress import Progress
 from collector.survey.reader import SurveyReader
 from collector.survey.record import Counts, RunRecord
+from collector.survey.scans import neighbours, scan_runs, unheard_networks
+from collector.tables.radios import by_radio
 from fitting.data.observations import Observations
 from fitting.errors import FitError
 
@@ -23,80 +25,132 @@ _FAILED = ("location", "spot", "channel", "bandwidth_mhz", "tx_power_dbm", "reas
 _WARNINGS_SHOWN = 10
 
 
-def read_observations(folder: Path | str, *, timeline: bool = False, redecode: bool = False) -> Observations:
-    """The heard and silent runs of a survey. Damaged runs are left out, and named in the warnings."""
+def read_observations(
+    folder: Path | str, *, timeline: bool = False, redecode: bool = False, by_bssid: bool = False
+) -> Observations:
+    """The heard and silent runs of a survey. Damaged runs are left out, and named in the warnings.
+
+    With `by_bssid`, the BSSIDs of one radio are not yet joined into one AP.
+    """
     reader = SurveyReader(Path(folder))
-    return observe(reader, Progress(reader.agenda), timeline=timeline, redecode=redecode)
+    return observe(reader, Progress(reader.agenda), timeline=timeline, redecode=redecode, by_bssid=by_bssid)
 
 
 def observe(
-    reader: SurveyReader, progress: Progress, *, timeline: bool = False, redecode: bool = False
+    reader: SurveyReader,
+    progress: Progress,
+    *,
+    timeline: bool = False,
+    redecode: bool = False,
+    by_bssid: bool = False,
 ) -> Observations:
     """Fills `progress` in the same pass."""
-    again = Redecoder(reader)
-    runs: list[dict[str, Any]] = []
-    counts: dict[str, list[Any]] = {name: [] for name in ("run", *Counts.model_fields)}
-    seconds: list[NDArray[np.float64]] = []
-    equipment: dict[str, dict[str, None]] = defaultdict(dict)
-    remarks: list[str] = []
-
-    for index, record in enumerate(reader.runs()):
+    again, tables, excluded = Redecoder(reader), _Tables(), reader.agenda.excluded
+    scans: list[RunRecord] = []
+    for record in reader.runs():
+        progress.add(record)
+        if record.location in excluded:
+            continue
+        tables.note(record)
+        if record.scan:
+            scans.append(record)
+            continue
         frames = again.frames(record) if redecode else None
         counted = record.counts if frames is None else count_frames(frames)
-        progress.add(record)
-        runs.append(_run_row(record))
-        counts["run"] += [index] * len(counted.packets)
-        for name, column in counted:
-            counts[name] += column
         if timeline and counted.packets:
             if frames is None:
-                table = stored_table(reader, record, ["time_s", "rssi_dbm"])
-                seconds.append(_by_second(index, *(column.to_numpy() for column in table.columns)))
+                stored = stored_table(reader, record, ["time_s", "rssi_dbm"])
+                times_and_signals = [column.to_numpy() for column in stored.columns]
             else:
-                seconds.append(_by_second(index, frames.time_s, frames.rssi_dbm))
-        for name, version in record.versions.items():
-            equipment[name][version] = None
-        remarks += [f"At {record.key}: {warning}" for warning in record.warnings]
+                times_and_signals = [frames.time_s, frames.rssi_dbm]
+            tables.seconds.append(_by_second(len(tables.runs), *times_and_signals))
+        tables.add(record, _swept(record), dict(counted))
+    for record, columns, readings in scan_runs(scans):
+        tables.add(record, columns, {"rssi_dbm": list(readings), "packets": list(readings.values())})
     for record in reader.failures():
         progress.add(record)
 
-    locations, plan = reader.locations(), reader.agenda.plan
-    measured = [each for each in locations if progress.has_data(each.location)]
+    agenda = progress.agenda = reader.agenda
+    measured = [
+        each
+        for each in reader.locations()
+        if progress.has_data(each.location) and each.location not in excluded
+    ]
     failed = [key.to_json() | {"reason": why.reason} for key, why in progress.failed().items()]
-    table = geometry(measured, plan)
     observations = Observations(
-        locations=table,
-        runs=pd.DataFrame(runs),
-        counts=pd.DataFrame(counts).rename(columns={"bandwidth_mhz": "frame_bandwidth_mhz"}),
-        timeline=_timeline(seconds) if timeline else None,
-        floor_plan=plan,
+        locations=agenda.table(measured),
+        runs=pd.DataFrame(tables.runs),
+        counts=pd.DataFrame(tables.counts).rename(columns={"bandwidth_mhz": "frame_bandwidth_mhz"}),
+        timeline=_timeline(tables.seconds) if timeline else None,
+        floor_plan=agenda.plan,
         failed=pd.DataFrame(failed, columns=list(_FAILED)),
-        equipment={name: tuple(versions) for name, versions in equipment.items()},
+        equipment={name: tuple(versions) for name, versions in tables.equipment.items()},
         warnings=(
             *reader.warnings(),
             *again.warnings(),
-            *(plan.disagreements(as_table(measured)) if plan else ()),
-            *progress.moved(dict(zip(table["location"], table["distance_m"], strict=True))),
-            *_mixed_drivers(equipment.get("wifi_driver", ())),
-            *_abridged(remarks),
+            *campaign_warnings(reader.folder, agenda),
+            *agenda.disagreements(measured),
+            *progress.moved(),
+            *unheard_networks(scans, agenda.kept_ssids),
+            *_mixed_drivers(tables.equipment.get("wifi_driver", ())),
+            *_abridged(tables.remarks),
         ),
         simulated=reader.simulated,
+        neighbours=pd.DataFrame(neighbours(scans)),
+        # A scan's origin is any corner, so not even a lone AP may be taken to stand there.
+        locate=agenda.scanning and any(each.x_m is not None for each in measured),
     )
-    return _with_antenna_patterns(observations, reader.agenda)
+    if agenda.scanning:
+        return observations if by_bssid else by_radio(observations)
+    return _with_antenna_patterns(observations, agenda)
 
 
-def _run_row(record: RunRecord) -> dict[str, Any]:
+class _Tables:
+    def __init__(self) -> None:
+        self.runs: list[dict[str, Any]] = []
+        self.counts: dict[str, list[Any]] = {name: [] for name in ("run", *Counts.model_fields)}
+        self.seconds: list[NDArray[np.float64]] = []
+        self.equipment: dict[str, dict[str, None]] = defaultdict(dict)
+        self.remarks: list[str] = []
+
+    def note(self, record: RunRecord) -> None:
+        for name, version in record.versions.items():
+            self.equipment[name][version] = None
+        self.remarks += [f"At {record.key}: {warning}" for warning in record.warnings]
+
+    def add(self, record: RunRecord, columns: dict[str, Any], counts: dict[str, list[Any]]) -> None:
+        rows = len(counts["packets"])
+        for name, column in self.counts.items():
+            column += [len(self.runs)] * rows if name == "run" else counts.get(name, [None] * rows)
+        self.runs.append(
+            {
+                "location": record.location,
+                "spot": record.spot,
+                "file": record.run,
+                "method": record.method,
+                "gain_db": record.gain_db,
+                "time_s": record.time_s,
+                "round": record.round or None,
+                "busy_share": record.busy_share,
+                "noise_dbm": record.noise_dbm,
+                **columns,
+            }
+        )
+
+
+def _swept(record: RunRecord) -> dict[str, Any]:
+    asked, frames = record.asked, record.frames
+    assert asked is not None  # only a scan lacks these
+    assert frames is not None
     return {
-        "location": record.location,
-        "spot": record.spot,
-        "file": record.run,
-        **vars(record.asked),
-        "frequency_mhz": record.asked.frequency_mhz,
-        "gain_db": record.gain_db,
-        "time_s": record.time_s,
-        "round": record.round or None,
-        "frames_expected": record.frames.expected,
-        "frames_dropped": record.frames.dropped,
+        "bssid": record.bssid or "",
+        "channel": asked.channel,
+        "bandwidth_mhz": asked.bandwidth_mhz,
+        "tx_power_dbm": asked.tx_power_dbm,
+        "frequency_mhz": asked.frequency_mhz,
+        # Polls are fewer than datagrams, however good the link.
+        "frames_expected": frames.expected if record.method == "monitor" else None,
+        "frames_dropped": frames.dropped,
     }
 
 

@@ -1,6 +1,6 @@
 """`frames.parquet`: a run's decoded frames, each beside the run's own columns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,27 +10,46 @@ import pyarrow.parquet as pq
 from collector.survey import layout
 from collector.survey.reader import SurveyReader
 from collector.survey.record import Counts, RunRecord
+from drivers.equipment.scanning import Bss
 from drivers.errors import CaptureFileError
 from drivers.frames import PHYS, Frames, join_frames, read_capture, to_arrow
 
 
 def frame_table(record: RunRecord, frames: Frames) -> pa.Table:
+    return _with_run(to_arrow(frames), record)
+
+
+def reading_table(record: RunRecord, readings: Sequence[Bss]) -> pa.Table:
+    """A scan's, in the columns of frames."""
+    empty = to_arrow(join_frames([]))
+    rows = [
+        {
+            "frame": number,
+            "time_s": each.time_s,
+            "rssi_dbm": round(each.rssi_dbm),
+            "transmitter": each.bssid,
+            "frequency_mhz": each.frequency_mhz,
+        }
+        for number, each in enumerate(readings, 1)
+    ]
+    table = _with_run(pa.Table.from_pylist(rows, empty.schema), record)
+    return table.append_column("ssid", pa.array([each.ssid for each in readings], pa.string()))
+
+
+def _with_run(table: pa.Table, record: RunRecord) -> pa.Table:
     """The run's columns are repeated so that a glob over the Parquet files needs no join."""
-    table = to_arrow(frames)
     asked = record.asked
-    of_run = {
-        "run": record.run,
-        "location": record.location,
-        "spot": record.spot,
+    texts = {"run": record.run, "location": record.location, "spot": record.spot}
+    numbers = {
         "repeat": record.repeat,
         "round": record.round,
-        "channel": asked.channel,
-        "run_bandwidth_mhz": asked.bandwidth_mhz,
-        "tx_power_dbm": asked.tx_power_dbm,
+        "channel": asked and asked.channel,
+        "run_bandwidth_mhz": asked and asked.bandwidth_mhz,
+        "tx_power_dbm": asked and asked.tx_power_dbm,
     }
-    for name, value in of_run.items():
-        kind = pa.string() if isinstance(value, str) else pa.int32()
-        table = table.append_column(name, pa.repeat(pa.scalar(value, kind), len(table)))
+    for kind, columns in ((pa.string(), texts), (pa.int32(), numbers)):
+        for name, value in columns.items():
+            table = table.append_column(name, pa.repeat(pa.scalar(value, kind), len(table)))
     return table
 
 
@@ -69,6 +88,8 @@ class Redecoder:
         self._first = ""
 
     def frames(self, record: RunRecord) -> Frames | None:
+        if record.method != "monitor" or record.frames is None:  # no other has a capture
+            return None
         try:
             frames = join_frames(list(read_capture(self._reader.file(record, layout.CAPTURE))))
         except (FileNotFoundError, CaptureFileError):
@@ -91,11 +112,25 @@ class Redecoder:
 def read_frames(
     folder: Path | str, *, redecode: bool = False, warn: Callable[[str], None] = lambda warning: None
 ) -> Iterator[pa.Table]:
-    """One table for each heard or silent run. With `redecode` they come from the raw captures."""
+    """One table for each heard or silent run, as corrected. With `redecode`, from the raw captures."""
     reader = SurveyReader(Path(folder))
     again = Redecoder(reader)
+    excluded = reader.agenda.excluded
     for record in reader.runs():
-        frames = again.frames(record) if redecode else None
-        yield stored_table(reader, record) if frames is None else frame_table(record, frames)
+        if record.location not in excluded:
+            frames = again.frames(record) if redecode else None
+            table = stored_table(reader, record) if frames is None else frame_table(record, frames)
+            yield _as_read(table, record)
     for warning in (*reader.warnings(), *again.warnings()):
         warn(warning)
+
+
+def _as_read(table: pa.Table, record: RunRecord) -> pa.Table:
+    """The location under its present name, the method, and whose signal a scan's reading is."""
+
+    def repeated(text: str) -> pa.Array:
+        return pa.repeat(pa.scalar(text, pa.string()), len(table))
+
+    table = table.set_column(table.column_names.index("location"), "location", repeated(record.location))
+    table = table.append_column("method", repeated(record.method))
+    return table.append_column("bssid", table["transmitter"]) if record.scan else table

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from collector.campaign.schema import Location
 from collector.survey import layout
-from collector.survey.agenda import Agenda, read_agenda
+from collector.survey.agenda import read_agenda
 from collector.survey.record import RunRecord
 
 
@@ -24,14 +24,13 @@ class SurveyReader:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.simulated = layout.read_manifest(folder).simulated
-        self._agenda = read_agenda(folder)
-        self.agenda = self._agenda or Agenda()
+        self.agenda, self._sound = read_agenda(folder)
         self.damaged: dict[Path, str] = {}
-        self._known = {each.location: each for each in (*self.agenda.planned, *self.agenda.retired)}
+        self._known = {each.location: each for each in self.agenda.known}
         self._measured: set[str] = set()
 
     def runs(self) -> Iterator[RunRecord]:
-        """Heard and silent runs. A damaged one is passed over and noted in `damaged`."""
+        """Heard and silent runs, as corrected, excluded ones too. A damaged one goes to `damaged`."""
         for record in self._records(layout.RUNS):
             self._measured.add(record.location)
             yield record
@@ -40,8 +39,8 @@ class SurveyReader:
         return self._records(layout.FAILED)
 
     def locations(self) -> list[Location]:
-        """Those that are planned, and those where `runs` has found a run."""
-        wanted = self._measured | {each.location for each in self.agenda.planned}
+        """Those that are planned or excluded, and those where `runs` has found a run."""
+        wanted = self._measured | self.agenda.excluded | {each.location for each in self.agenda.planned}
         return [each for name, each in self._known.items() if name in wanted]
 
     def file(self, record: RunRecord, name: str) -> Path:
@@ -49,7 +48,7 @@ class SurveyReader:
 
     def warnings(self) -> list[str]:
         said = [f"{folder} is damaged and was skipped: {why}." for folder, why in self.damaged.items()]
-        if self._agenda is None and self._known:
+        if not self._sound and self._known:
             said.append(
                 f"{self.folder / layout.AGENDA} is damaged or missing, so each location is where its first "
                 "run says. Run `collect` with the campaign to write it again."
@@ -69,23 +68,33 @@ class SurveyReader:
             else:
                 yield record
 
+    def _corrected(self, record: RunRecord) -> RunRecord:
+        name, geometry = record.location, record.geometry
+        for each in self.agenda.corrections[record.corrections :]:
+            if each.location == name:
+                name, geometry = each.name, geometry if each.geometry is None else each.geometry
+        return record.model_copy(update={"location": name, "geometry": geometry})
+
     def _checked(self, folder: Path) -> RunRecord:
         text = (folder / layout.RECORD).read_bytes()
         try:
-            record = RunRecord.model_validate_json(text)
+            record = self._corrected(RunRecord.model_validate_json(text))
             if record.location not in self._known:
                 row = {"location": record.location, **record.geometry}
-                self._known[record.location] = Location.model_validate(row)
+                place = self._known[record.location] = Location.model_validate(row)
+                self.agenda = self.agenda.with_location(place, planned=False)
         except ValidationError:
             layout.refuse_newer(folder, _json_or_none(text))
             raise _Damage(f"{layout.RECORD} cannot be read") from None
+        if record.scan and not self._sound and not self.agenda.scanning:
+            self.agenda = self.agenda.model_copy(update={"scans": max(record.scan.scans, 1)})
         if record.run != folder.name:
             raise _Damage(f"it is a copy or a renaming of {record.run}")
         if record.simulated != self.simulated:
             raise _Damage(f"it is {'simulated' if record.simulated else 'real'}, and the survey is not")
         if (record.outcome == "failed") != (folder.parent.name == layout.FAILED):
             raise _Damage(f"a {record.outcome} run does not belong in {folder.parent.name}")
-        if record.outcome != "failed" and (record.outcome == "heard") != bool(record.counts.packets):
+        if record.outcome != "failed" and (record.outcome == "heard") != (record.rssi_dbm is not None):
             raise _Damage(f"its counts are not those of a {record.outcome} run")
         if zlib.crc32((folder / layout.FRAMES).read_bytes()) != record.frames_crc32:
             raise _Damage(f"{layout.FRAMES} has changed since it was written")

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
@@ -15,12 +16,15 @@ from collector.errors import InputError, SystemFailure
 from collector.files.owner import give_back
 from collector.survey import layout
 from collector.survey.agenda import Agenda
+from collector.survey.corrections import corrections_text
 from collector.survey.reader import SurveyReader
 from collector.survey.record import RunKey
 
 _LOCK = ".lock"
 _INCOMING = ".incoming"  # outside `runs`, where no glob can meet half a run
 _HARMLESS = {_LOCK, _INCOMING, "lost+found", ".DS_Store"}
+# A survey that is set up by clicking keeps its campaign, its plan and the plan's pictures with it.
+_SET_UP = re.compile(r"campaign\.toml|plan\.toml(\.orig)?|floor-+\d+(-\d+)?\.\w+|\..*\.part")
 _SHELVES = (layout.RUNS, layout.FAILED, layout.SUPERSEDED, layout.DAMAGED)
 
 
@@ -31,7 +35,19 @@ class SurveyStore:
         self.folder = folder
 
     def write_agenda(self, agenda: Agenda) -> None:
+        self.require_format(agenda.format)
         self.write(layout.AGENDA, agenda.to_text())
+
+    def write_corrections(self, agenda: Agenda) -> None:
+        """`campaign.json` is left behind: it says how many it holds, and a reader applies the rest."""
+        self.require_format(2)
+        self.write(layout.CORRECTIONS, corrections_text(agenda.corrections))
+
+    def require_format(self, least: int) -> None:
+        """Before anything that an earlier release would misread, so that it refuses the survey instead."""
+        if layout.read_manifest(self.folder).format < least:
+            manifest = json.loads((self.folder / layout.MANIFEST).read_bytes())
+            self.write(layout.MANIFEST, json.dumps(manifest | {"format": least}) + "\n")
 
     def write(self, name: str, text: str) -> None:
         with self._incoming() as scratch:
@@ -95,7 +111,7 @@ def open_survey(folder: Path, *, simulated: bool) -> Iterator[SurveyStore]:
         store = SurveyStore(folder)
         if not check_folder(folder, simulated=simulated):
             created = datetime.now(UTC).isoformat(timespec="seconds")
-            manifest = {"format": layout.FORMAT, "kind": layout.KIND, "simulated": simulated}
+            manifest = {"format": 1, "kind": layout.KIND, "simulated": simulated}
             # A simulated survey holds no real time, so that two of them are equal byte for byte.
             store.write(
                 layout.MANIFEST, json.dumps(manifest | ({} if simulated else {"created": created})) + "\n"
@@ -118,7 +134,8 @@ def check_folder(folder: Path, *, simulated: bool) -> bool:
                 "Choose another folder with --survey."
             )
         return True
-    if folder.exists() and (not folder.is_dir() or {each.name for each in folder.iterdir()} - _HARMLESS):
+    names = {each.name for each in folder.iterdir()} - _HARMLESS if folder.is_dir() else set()
+    if folder.exists() and not (folder.is_dir() and all(map(_SET_UP.fullmatch, names))):
         raise InputError(f"{folder} exists and is not a survey. Choose a new or empty folder with --survey.")
     return False
 

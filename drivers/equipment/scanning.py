@@ -27,6 +27,10 @@ class Scan:
 
 
 class Scanner(Protocol):
+    @property
+    def name(self) -> str:
+        """The adapter, and the way to it."""
+
     def joined_ssid(self) -> str | None: ...
 
     def scan(self, waiting: Callable[[], None]) -> Scan:

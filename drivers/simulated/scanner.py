@@ -23,6 +23,8 @@ def simulated_scan_bench(building: Building, seed: int = 1, *, gain_db: float = 
 
 
 class _Scanner:
+    name = "The simulated adapter"
+
     def __init__(self, building: Building, seed: int, gain_db: float) -> None:
         self._building, self._seed, self._gain_db = building, seed, gain_db
         self.clock = VirtualClock(0)

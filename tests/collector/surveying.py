@@ -27,6 +27,23 @@ def write_campaign(
     return path
 
 
+# In the simulated building. Nothing reaches the field, 3 km away.
+POINTS = {"lobby": (7, 9, 0), "hall": (19, 16, 0), "upstairs": (11, 14, 1), "field": (3000, 0, 0)}
+
+
+def write_scan_campaign(folder, points=POINTS, *, capture="", more="", top=""):
+    locations = "".join(
+        f"[[locations]]\nlocation = {json.dumps(name)}\nx_m = {x_m}\ny_m = {y_m}\nfloor = {floor}\n"
+        for name, (x_m, y_m, floor) in points.items()
+    )
+    path = folder / "scan.toml"
+    path.write_text(
+        f'survey = {json.dumps(str(folder / "survey"))}\n{top}\n[ap]\nkind = "simulated"\n'
+        f'[capture]\nmethod = "scan"\n{capture}\n{more}\n{locations}'
+    )
+    return path
+
+
 def records(survey, shelf="runs"):
     return [json.loads(path.read_text()) for path in sorted(survey.glob(f"{shelf}/*/run.json"))]
 
@@ -85,7 +102,7 @@ class _WatchedAp:
         return getattr(self._bench.access_point, name)
 
 
-def rigged(monkeypatch, module):
+def rigged(monkeypatch):
     rig = Rig()
-    monkeypatch.setattr(f"{module}.open_bench", rig.open_bench)
+    monkeypatch.setattr("collector.measuring.sitting.open_bench", rig.open_bench)
     return rig

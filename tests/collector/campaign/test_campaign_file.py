@@ -208,3 +208,54 @@ def test_any_value_of_any_key_is_taken_or_refused(tmp_path_factory, entries):
 def test_the_docs_list_every_key():
     page = (ROOT / "docs" / "campaign.md").read_text()
     assert [key for _, key in KEYS if not re.search(rf"[`\[.]{key}[`\]]", page)] == []
+
+
+def loaded(folder, content):
+    (folder / "c.toml").write_text(content)
+    return load_campaign(folder / "c.toml")
+
+
+@pytest.mark.parametrize(
+    ("sweep", "channel", "widths", "frequency_mhz"),
+    [
+        ("band = 2.4", 6, [20], 2437),
+        ('band = "6 GHz"', 37, [20, 40, 80], 6135),
+        ('phy = "HT"', 36, [20, 40], 5180),
+        ("band = 6\nchannels = 1\nbandwidths_mhz = 160", 1, [160], 5955),
+    ],
+)
+def test_the_sweep_defaults_to_what_suits_its_band_and_phy(tmp_path, sweep, channel, widths, frequency_mhz):
+    settings = loaded(tmp_path, f'[ap]\nkind = "simulated"\n[sweep]\n{sweep}').settings
+    assert {(each.channel, each.frequency_mhz) for each in settings} == {(channel, frequency_mhz)}
+    assert sorted({each.bandwidth_mhz for each in settings}) == widths
+
+
+@pytest.mark.parametrize(
+    ("more", "said"),
+    [
+        ("[sweep]\nband = 3", "2.4, 5 and 6"),
+        ('[sweep]\nband = 6\nphy = "vht"', "no vht at 6 GHz"),
+        ("[sweep]\nchannels = 6", "set sweep.band = 2.4"),
+        ('[capture]\nmethod = "sniff"', '"station" or "scan"'),
+        ('[capture]\nmethod = "scan"\nssids = []', "capture.ssids"),
+        ('name = "attic"\n[simulation]\nsite = "building"', "no AP 'attic'"),
+        ("[[simulation.walls]]\npoints_m = [[0, 0], [1, 1]]", 'site = "building"'),
+    ],
+)
+def test_an_impossible_band_phy_or_method_is_refused_with_the_cure(tmp_path, more, said):
+    with pytest.raises(InputError, match=said):
+        loaded(tmp_path, f'[ap]\nkind = "simulated"\n{more}')
+
+
+def test_a_scan_needs_nothing_else_and_names_what_it_leaves_unused(tmp_path):
+    bare = loaded(tmp_path, '[capture]\nmethod = "scan"')
+    assert (bare.scanning, bare.settings, bare.warnings) == (True, (), ())
+    (warning,) = loaded(tmp_path, '[capture]\nmethod = "scan"\n[sweep]\nchannels = 6\nrepeats = 2').warnings
+    assert warning.endswith("not used: sweep.channels.")
+
+
+def test_a_sweep_on_a_plan_with_several_aps_names_its_own(tmp_path):
+    top = f'floor_plan = "{ROOT / "configs" / "building-plan.toml"}"\n[ap]\nkind = "simulated"\n'
+    assert loaded(tmp_path, f'{top}name = "hall"').floor_plan.ap_xy_m == (20, 15)
+    with pytest.raises(InputError, match=r"ap.name is missing.*lobby, hall"):
+        loaded(tmp_path, top)

@@ -33,7 +33,7 @@ def desk(tmp_path, daemon="interval_s = 100"):
 @pytest.fixture
 def rig(monkeypatch):
     """A daemon in virtual time, which only notes its refits."""
-    rig = rigged(monkeypatch, "collector.daemon.rounds")
+    rig = rigged(monkeypatch)
     rig.clock, rig.opened_s = Clock(), []
     rig.before_opening = lambda: rig.opened_s.append(rig.clock.now_s)
     monkeypatch.setattr(rounds, "time", rig.clock)

@@ -5,4 +5,4 @@ from tests.collector.surveying import rigged
 
 @pytest.fixture
 def rig(monkeypatch):
-    return rigged(monkeypatch, "collector.guide.collecting")
+    return rigged(monkeypatch)

@@ -9,7 +9,7 @@ from rich.console import Console
 from collector import terminal
 from collector.guide import prompts
 from collector.survey import read_observations
-from tests.collector.surveying import records, write_campaign
+from tests.collector.surveying import records, write_campaign, write_scan_campaign
 
 
 @pytest.fixture
@@ -112,3 +112,28 @@ def test_a_terminal_shows_rssi_packets_and_time_left_as_the_run_goes(walk, monke
     live = [line for line in screen.getvalue().split("\r") if line.endswith(" left") and "packets" in line]
     assert len(set(live)) >= 2
     assert any(" dBm, " in line for line in live)
+
+
+def test_a_location_is_moved_renamed_and_excluded_on_the_way(walk, rig, tmp_path):
+    done = walk("", "e", "m", "2,5", "", "e", "n", "door", "e far", "x", "r far", "e hall", "", "", "", "")
+    assert (done.code, rig.locations) == (0, ["near", "hall"])
+    for said in ("door: done; 2.5 m from the AP, no wall", "far is excluded", "Nothing is changed"):
+        assert said in done.err
+    observations = read_observations(tmp_path / "survey")
+    assert observations.locations.set_index("location")["distance_m"].to_dict() == {"door": 2.5, "hall": 6}
+    assert observations.warnings == ()
+
+
+def test_runs_made_under_the_wrong_name_go_to_the_right_location(walk, rig, tmp_path):
+    walk("", "e", "n", "hall", "s", "", "q")
+    runs = read_observations(tmp_path / "survey").runs
+    assert sorted(zip(runs["location"], runs["file"].str[-5:], strict=True)) == [
+        *[("hall", "take1")] * 2,
+        *[("near", "take2")] * 2,
+    ]
+
+
+def test_a_scan_needs_no_list_of_locations(walk, tmp_path):
+    done = walk("a", "desk", "7", "9", "1", "", "", campaign=write_scan_campaign(tmp_path, {}))
+    (row,) = read_observations(tmp_path / "survey").locations.itertuples()
+    assert (done.code, row.location, row.x_m, row.y_m, row.floor) == (0, "desk", 7, 9, 1)

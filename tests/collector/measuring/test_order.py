@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from collector.measuring.order import estimate_s, shuffled, sweep_order
 from collector.survey.record import RunKey
-from drivers.equipment.protocols import Load
 from drivers.equipment.setting import Setting
 
 KEYS = [
@@ -42,4 +41,4 @@ def test_over_many_seeds_each_item_comes_first_about_as_often():
 
 def test_the_estimate_allows_for_restarts_and_the_radar_check():
     keys = [RunKey("a", "", Setting(channel, 20, dbm)) for channel in (36, 52) for dbm in (23, 10)]
-    assert estimate_s(keys, Load(10), Setting(36, 20, 4)) == 4 * 11.5 + 8 + 60
+    assert estimate_s(keys, 10, Setting(36, 20, 4)) == 4 * 11.5 + 8 + 60

@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -100,7 +101,7 @@ def test_a_copied_run_is_not_counted_twice(survey):
 
 @pytest.mark.parametrize("file", ["manifest.json", "campaign.json", f"runs/{RUN}/run.json"])
 def test_a_newer_format_is_refused_and_left_as_it_is(cli, survey, tmp_path, file):
-    edit(survey / file, format=2)
+    edit(survey / file, format=3)
     before = contents(survey)
     for done in (cli("status", survey), cli("collect", write_campaign(tmp_path), "--no-prompt")):
         assert (done.code, "Upgrade tmb-survey" in done.err) == (2, True)
@@ -136,3 +137,20 @@ def test_status_shows_each_location(cli, survey):
 def test_status_of_something_else_is_refused(cli, tmp_path):
     assert "is not a survey folder" in cli("status", tmp_path).err
     assert "does not exist" in cli("status", tmp_path / "absent").err
+
+
+def test_a_scan_of_format_2_still_opens_with_its_corrections():
+    observations = read_observations(Path(__file__).parent / "format-2" / "scan")
+    places = observations.locations.set_index("location")
+    assert places["x_m"].to_dict() == {"reception": 6.5, "field": 3000}
+    lobby = observations.runs[observations.runs["ap"] == "02:5a:10:3c:71:a0"].set_index("location")
+    assert lobby["silent"].to_dict() == {"reception": False, "field": True}
+    assert (set(observations.runs["method"]), observations.warnings) == ({"scan"}, ())
+
+
+def test_a_sweep_of_format_2_still_opens_with_its_band_and_method():
+    observations = read_observations(Path(__file__).parent / "format-2" / "station")
+    (run,) = observations.runs.itertuples()
+    assert (run.method, run.channel, run.frequency_mhz) == ("station", 37, 6135)
+    assert set(observations.counts["phy"]) == {"eht"}
+    assert (0 < run.busy_share < 1, run.noise_dbm < -90) == (True, True)

@@ -1,0 +1,135 @@
+"""One scan of every channel, and only what was heard during it."""
+
+import errno
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+
+from drivers.equipment.protocols import Clock
+from drivers.equipment.scanning import Bss, Scan, ScanBench
+from drivers.errors import EquipmentError
+from drivers.monitor.interfaces import Interface, Refused
+from drivers.monitor.system import versions
+from drivers.networkmanager.bus import Bus, BusError
+from drivers.networkmanager.device import UNAVAILABLE, Device
+from drivers.scan.interfaces import scanning_interface
+from drivers.scan.kernel import ScanNetlink
+
+_DEADLINE_S = 60  # NetworkManager may put a scan off by 8 s, and three bands take some 15 s
+_POLL_S, _ASK_AGAIN_S = 0.2, 1.0
+# A roaming or rejoining client scans a few channels by itself. And the allowed ones may change meanwhile.
+_WHOLE_SHARE = 0.8
+_SUDO = 'run the command as `sudo "$(which tmb-survey)"`'
+
+
+@contextmanager
+def scanning(interface: str | None) -> Iterator[ScanBench]:
+    with closing(ScanNetlink()) as kernel, closing(Bus()) as bus:
+        chosen = scanning_interface(kernel, interface)
+        yield ScanBench(
+            AdapterScanner(kernel, chosen, Device(bus, chosen.name), time), time, versions(chosen.name)
+        )
+
+
+class AdapterScanner:
+    """It starts a scan itself where it may, and otherwise asks NetworkManager. It changes no setting."""
+
+    def __init__(self, kernel: ScanNetlink, interface: Interface, manager: Device, clock: Clock) -> None:
+        self._kernel, self._interface, self._manager, self._clock = kernel, interface, manager, clock
+        self._privileged = True  # until the kernel says otherwise
+        self._put_off = ""  # why the last request started nothing
+
+    @property
+    def name(self) -> str:
+        return self._interface.name + ("" if self._privileged else ", through NetworkManager,")
+
+    def joined_ssid(self) -> str | None:
+        return self._kernel.joined_ssids().get(self._interface.index)
+
+    def scan(self, waiting: Callable[[], None]) -> Scan:
+        """A scan that was under way already, or that left channels out, would pass for silence."""
+        kernel, clock = self._kernel, self._clock
+        bands = kernel.abilities(self._interface).bands
+        # 6 GHz channels are scanned only where another band's beacons point to them.
+        wanted_mhz = {mhz for band, each in bands.items() if band < 6 for mhz in each.frequencies_mhz}
+        kernel.events(self._interface, 0)  # of earlier scans
+        began_s = clock.monotonic()
+        scanned_mhz: set[int] = set()
+        heard: dict[tuple[str, int], Bss] = {}
+        ask_at_s, running = began_s, False
+        while (now_s := clock.monotonic()) < began_s + _DEADLINE_S:
+            if now_s >= ask_at_s and not running:
+                ask_at_s = float("inf") if self._request() else now_s + _ASK_AGAIN_S
+            waiting()
+            for event in kernel.events(self._interface, _POLL_S):
+                if event.kind == "ended" and running:
+                    scanned_mhz |= event.frequencies_mhz
+                    stale = self._read(began_s, heard)
+                    if len(scanned_mhz & wanted_mhz) >= _WHOLE_SHARE * len(wanted_mhz):
+                        return Scan(tuple(heard.values()), stale)
+                running = event.kind == "started"
+                if not running:
+                    ask_at_s = clock.monotonic() + _ASK_AGAIN_S * (event.kind == "aborted")
+        raise EquipmentError(
+            f"{self._interface.name} finished no scan of all its channels in {_DEADLINE_S} s{self._put_off}. "
+            "Let it finish connecting, or disconnect it; and look in `dmesg` for a crashed driver."
+        )
+
+    def _request(self) -> bool:
+        """False if it is to be asked again in a moment."""
+        name, self._put_off = self._interface.name, ""
+        try:
+            if self._privileged:
+                self._kernel.trigger(self._interface)
+                return True
+        except Refused as error:
+            if error.code in (errno.EBUSY, errno.EAGAIN):
+                self._put_off = ": it stayed busy"
+                return False
+            if error.code == errno.ENETDOWN:
+                raise EquipmentError(
+                    f"{name} is down. Switch Wi-Fi on, or run `ip link set {name} up`."
+                ) from error
+            if error.code != errno.EPERM:
+                raise
+        return self._request_of_manager()
+
+    def _request_of_manager(self) -> bool:
+        name = self._interface.name
+        if not self._manager.is_managed():
+            raise EquipmentError(
+                f"Starting a scan needs root or NetworkManager, which does not manage {name}. "
+                f"Hand the adapter to NetworkManager, or {_SUDO}."
+            )
+        self._privileged = False
+        if self._manager.state().state == UNAVAILABLE:
+            raise EquipmentError(f"NetworkManager cannot use {name}. Switch Wi-Fi on: `nmcli radio wifi on`.")
+        try:
+            self._manager.request_scan()
+        except BusError as error:
+            if error.denied:
+                raise EquipmentError(
+                    "NetworkManager does not let this user scan. Work from the laptop's own desktop and not "
+                    f"over SSH, or {_SUDO}."
+                ) from error
+            if not error.name.endswith("NotAllowed"):  # as it says while it scans or connects
+                raise
+            self._put_off = f": {str(error).rstrip('.')}"
+            return False
+        return True
+
+    def _read(self, began_s: float, heard: dict[tuple[str, int], Bss]) -> int:
+        """Adds what was heard since the scan began, and counts what is older."""
+        # The time before the reading makes an entry seem older than it is, never younger.
+        elapsed_s, now_s = self._clock.monotonic() - began_s, self._clock.time()
+        cache = self._kernel.cache(self._interface)
+        fresh = [(each, each.age_s) for each in cache if each.age_s is not None and each.age_s <= elapsed_s]
+        if fresh and all(each.rssi_dbm is None for each, _ in fresh):
+            raise EquipmentError(
+                f"{self._interface.name}'s driver gives no signal strength in dBm. Scan with another adapter."
+            )
+        for each, age_s in fresh:
+            if each.rssi_dbm is not None:
+                bss = Bss(each.bssid, each.ssid, each.frequency_mhz, each.rssi_dbm, now_s - age_s)
+                heard[each.bssid, each.frequency_mhz] = bss
+        return len(cache) - len(fresh)
