@@ -11,7 +11,7 @@ from drivers.errors import EquipmentError
 from drivers.monitor.interfaces import Interface, Refused
 from drivers.monitor.system import versions
 from drivers.networkmanager.bus import Bus, BusError
-from drivers.networkmanager.device import UNAVAILABLE, Device
+from drivers.networkmanager.device import DISCONNECTED, Device
 from drivers.scan.interfaces import scanning_interface
 from drivers.scan.kernel import ScanNetlink
 
@@ -102,7 +102,7 @@ class AdapterScanner:
                 f"Hand the adapter to NetworkManager, or {_SUDO}."
             )
         self._privileged = False
-        if self._manager.state().state == UNAVAILABLE:
+        if self._manager.state().state < DISCONNECTED:
             raise EquipmentError(f"NetworkManager cannot use {name}. Switch Wi-Fi on: `nmcli radio wifi on`.")
         try:
             self._manager.request_scan()

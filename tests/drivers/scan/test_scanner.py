@@ -12,12 +12,12 @@ from drivers.equipment.ssid import EVERY_SSID, ssid_text
 from drivers.errors import EquipmentError
 from drivers.monitor.interfaces import Abilities, BandAbilities, Interface, Refused
 from drivers.networkmanager.bus import BusError
-from drivers.networkmanager.device import ACTIVATED, UNAVAILABLE
 from drivers.scan.cache import entries
 from drivers.scan.kernel import Event
 from drivers.scan.scanner import AdapterScanner
 from drivers.simulated.clock import VirtualClock
 
+UNAVAILABLE, ACTIVATED = 20, 100  # NMDeviceState
 CHANNELS = frozenset({2412, 2437, 2462, 5180, 5200})
 A, B = "02:00:00:00:00:0a", "02:00:00:00:00:0b"
 
