@@ -126,7 +126,11 @@ def server_host(campaign: Campaign) -> str:
     host = campaign.traffic.server or (login.host if login else None)
     if host is None:
         raise InputError(f"{campaign.path}: traffic.server is missing. Give the host that runs `iperf3 -s`.")
-    return host
+    if login is None:
+        return host
+    from collector.measuring import logins
+
+    return logins.address(host)
 
 
 def _name(campaign: Campaign) -> str:

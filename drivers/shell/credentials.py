@@ -47,11 +47,34 @@ def gather(login: SshLogin, ask: Ask | None, agent: paramiko.Agent | None) -> li
     if login.password:
         found.append(Credential("the password", password=login.password))
     if not found:
-        for path in (login.ssh_folder / name for name in _USUAL_KEYS):
+        for path in dict.fromkeys(
+            [*login.configured_keys, *(login.ssh_folder / name for name in _USUAL_KEYS)]
+        ):
             with suppress(OSError, paramiko.PasswordRequiredException):
                 if key := _parse_key(path.read_text("utf-8", "replace"), None):
                     found.append(Credential(f"the key {path}", key))
     return [*found, Credential("no password")]
+
+
+def locked_keys(login: SshLogin) -> list[Path]:
+    """The keys that ~/.ssh/config names for the host, and that have a passphrase."""
+    found = []
+    for path in () if login.key_file else login.configured_keys:
+        try:
+            _parse_key(path.read_text("utf-8", "replace"), None)
+        except paramiko.PasswordRequiredException:
+            found.append(path)
+        except OSError:
+            continue
+    return found
+
+
+def unlock(path: Path, ask: Ask) -> Credential:
+    """A wrong or empty passphrase gives a credential that opens nothing, so the next way in is tried."""
+    key, typed = None, ask(f"Passphrase for {path} (Enter to skip): ", True)
+    with suppress(OSError, paramiko.PasswordRequiredException):
+        key = _parse_key(path.read_text("utf-8", "replace"), typed or None)
+    return Credential(f"the key {path}", key)
 
 
 def open_agent(section: str) -> paramiko.Agent:

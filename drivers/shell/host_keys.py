@@ -5,11 +5,11 @@ import hashlib
 import hmac
 import shlex
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from drivers.errors import EquipmentError
 from drivers.shell.login import SshLogin
+from drivers.shell.patterns import matches
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,15 @@ def fingerprint(blob: bytes) -> str:
 def expected_keys(login: SshLogin) -> list[KnownKey]:
     if login.host_key:
         return [_pinned(login.host_key.strip(), login.section)]
-    path = _known_hosts(login)
-    try:
-        return parse_known_hosts(path.read_text("utf-8", "replace"), _listed_name(login))
-    except OSError as error:
-        if login.known_hosts is None:
-            return []
-        raise EquipmentError(f"{path}: {error.strerror}. Correct {login.section}.known_hosts.") from None
+    keys = []
+    for path in _known_hosts(login):
+        try:
+            keys += parse_known_hosts(path.read_text("utf-8", "replace"), _listed_name(login))
+        except OSError as error:
+            if login.known_hosts:
+                cure = f"Correct {login.section}.known_hosts."
+                raise EquipmentError(f"{path}: {error.strerror}. {cure}") from None
+    return keys
 
 
 def parse_known_hosts(text: str, name: str) -> list[KnownKey]:
@@ -57,7 +59,7 @@ def verify(login: SshLogin, expected: list[KnownKey], kind: str, blob: bytes) ->
     same = [key for key in expected if key.fingerprint == offered]
     if same and not any(key.revoked for key in same):
         return
-    path, shown = _known_hosts(login), f"{offered} ({kind})"
+    path, shown = _known_hosts(login)[0], f"{offered} ({kind})"
     pin = f'host_key = "{offered}" under [{login.section}] in the campaign'
     if same:
         problem = f"its host key {shown} is revoked in {path}. Give the host a new key."
@@ -89,11 +91,16 @@ def _pinned(text: str, section: str) -> KnownKey:
     return keys[0]
 
 
-def _known_hosts(login: SshLogin) -> Path:
-    return login.known_hosts or login.ssh_folder / "known_hosts"
+def _known_hosts(login: SshLogin) -> list[Path]:
+    if login.known_hosts:
+        return [login.known_hosts]
+    # /dev/null is a common way to have ssh forget a router's key.
+    return [*filter(Path.is_file, login.configured_known_hosts), login.ssh_folder / "known_hosts"]
 
 
 def _listed_name(login: SshLogin) -> str:
+    if login.host_key_alias:
+        return login.host_key_alias.lower()
     return login.host.lower() if login.port == 22 else f"[{login.host.lower()}]:{login.port}"
 
 
@@ -101,7 +108,4 @@ def _names(field: str, name: str) -> bool:
     if field.startswith("|1|"):
         salt, digest = (base64.b64decode(part) for part in field[3:].split("|"))
         return hmac.digest(salt, name.encode(), "sha1") == digest
-    # Only * and ? are wild here: a bracket is part of [host]:port.
-    patterns = field.lower().replace("[", "[[]").split(",")
-    matching = [pattern for pattern in patterns if fnmatchcase(name, pattern.removeprefix("!"))]
-    return bool(matching) and not any(pattern.startswith("!") for pattern in matching)
+    return matches(field.lower().split(","), name)

@@ -17,6 +17,11 @@ class SshLogin:
     host_key: str | None = None
     allow_sha1: bool = False
     section: str = "ap"  # the campaign's table, so that a cure can name the key to set
+    # From ~/.ssh/config:
+    configured_keys: tuple[Path, ...] = ()
+    configured_known_hosts: tuple[Path, ...] = ()
+    host_key_alias: str | None = None
+    unused: tuple[str, ...] = ()  # what ssh would follow on its way to the host, and we do not
 
     def __str__(self) -> str:
         return f"{self.user}@{self.host}" + ("" if self.port == 22 else f":{self.port}")

@@ -36,6 +36,7 @@ class SshShell:
         self._credentials: list[Credential] = []
         self._agent: paramiko.Agent | None = None
         self._address = login.host
+        self._has_logged_in = False
         self._socket: socket.socket | None = None
         self._transport: paramiko.Transport | None = None
 
@@ -45,6 +46,7 @@ class SshShell:
 
     def run(self, argv: Sequence[str], *, stdin: str = "", timeout_s: float = 15) -> Completed:
         prompts = 0
+        locked = None
         while True:
             try:
                 return self._run(shlex.join(argv), stdin, timeout_s)
@@ -52,6 +54,10 @@ class SshShell:
                 if self._ask is None or self._login.password or prompts == _PROMPTS:
                     raise
             # Out here, so that the time taken to type counts against no deadline.
+            locked = credentials.locked_keys(self._login) if locked is None else locked
+            if locked:
+                self._credentials = [credentials.unlock(locked.pop(0), self._ask)]
+                continue
             prompts += 1
             typed = self._ask(f"Password for {self.name}: ", True)
             self._credentials = [Credential("the password typed", password=typed)]
@@ -85,7 +91,10 @@ class SshShell:
     def _deadline(self, timeout_s: float) -> Iterator[float]:
         """Several of paramiko's waits have no timeout. Shutting the socket ends every one of them."""
         end = time.monotonic() + timeout_s
-        late = f"{self.name}: no answer in {timeout_s:.3g} s."
+        # Until a first login, the way that ssh would take may be the only one.
+        unused = "" if self._has_logged_in else " and ".join(self._login.unused)
+        aside = f" ({unused} in ~/.ssh/config is not followed)" if unused else ""
+        late = f"{self.name}: no answer in {timeout_s:.3g} s{aside}."
         if not self._busy.acquire(timeout=timeout_s):
             raise Unreachable(late)
         timer = threading.Timer(end - time.monotonic(), self._cut)
@@ -100,7 +109,7 @@ class SshShell:
             if time.monotonic() >= end:
                 raise Unreachable(late) from None
             cause = getattr(error, "strerror", None) or str(error) or "The connection was cut"
-            raise Unreachable(f"{self.name}: {cause.rstrip('.')}.") from error
+            raise Unreachable(f"{self.name}: {cause.rstrip('.')}{aside}.") from error
         finally:
             timer.cancel()
             self._busy.release()
@@ -118,7 +127,7 @@ class SshShell:
                 transport = self._connect(end)
             if credential.accepted(transport, self._login.user):
                 # From now on only this one, and no prompt: the surveyor is busy, or another thread asks.
-                self._credentials, self._ask = [credential], None
+                self._credentials, self._ask, self._has_logged_in = [credential], None, True
                 return transport
             if not transport.is_active():
                 raise EOFError
