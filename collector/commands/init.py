@@ -5,12 +5,10 @@ from typing import Annotated
 import typer
 
 from collector import terminal
-from collector.campaign.examples import example
+from collector.campaign.examples import TEMPLATES, write_example
 from collector.errors import InputError
-from collector.files.atomic import write_text
-from collector.files.owner import give_back
 
-_TEMPLATES = ("archer-c7", "quick", "daemon", "paper-time", "paper-space", "paper-frequency")
+_AS_ROOT = 'sudo "$(which tmb-survey)"'
 
 
 def command(
@@ -18,21 +16,45 @@ def command(
         "campaign.toml"
     ),
     template: Annotated[
-        str, typer.Option(metavar="NAME", help=f"One of {', '.join(_TEMPLATES)}.")
-    ] = _TEMPLATES[0],
+        str, typer.Option(metavar="NAME", help=f"One of {', '.join(TEMPLATES)}.")
+    ] = TEMPLATES[0],
+    detect: Annotated[
+        bool,
+        typer.Option(
+            "--detect",
+            help="Fill in the interface, band, channel and AP from this laptop's link. Nothing is sent.",
+        ),
+    ] = False,
 ) -> None:
     """Write a commented campaign to edit."""
-    if template not in _TEMPLATES:
-        raise InputError(f"There is no template {template!r}. Choose from {', '.join(_TEMPLATES)}.")
-    if file.is_file():
-        raise InputError(f"{file} exists already, and would be lost. Give another name, or delete it first.")
-    write_text(file, example(f"{template}.toml").read_text(encoding="utf-8"))
-    if file.is_file():
-        give_back(file)
-    name = shlex.quote(str(file))
+    simulated = template.startswith("simulated")
+    if detect and simulated:
+        raise InputError(
+            f"The template {template} uses no equipment, so there is nothing to detect. Drop --detect."
+        )
+    if detect:
+        from collector.measuring.detection import detect_bench
+
+        found = detect_bench(scanning=template == "scan")
+        written = write_example(template, file, found.filled_in)
+        for line in found.account:
+            terminal.note(line)
+    else:
+        written = write_example(template, file)
     terminal.note(
-        f"Wrote {file}. Fill in your AP, iperf3 server, Wi-Fi interface and locations. Then:\n"
+        f"Wrote {', '.join(map(str, written))}. {_next_steps(template, shlex.quote(str(file)), detect)}"
+    )
+
+
+def _next_steps(template: str, name: str, detected: bool) -> str:
+    if template.startswith("simulated"):
+        return f"It needs no equipment:\n  tmb-survey collect {name}"
+    scan = template == "scan"
+    blanks = "your locations" if scan or detected else "your AP, iperf3 server, Wi-Fi interface and locations"
+    program = "tmb-survey" if scan else _AS_ROOT
+    return (
+        f"Fill in {blanks}. Then:\n"
         f"  tmb-survey collect {name} --dry-run\n"
-        f"  sudo tmb-survey check {name}\n"
-        f"  sudo tmb-survey {'daemon' if template == 'daemon' else 'collect'} {name}"
+        f"  {program} check {name}\n"
+        f"  {program} {'daemon' if template == 'daemon' else 'collect'} {name}"
     )
