@@ -118,8 +118,8 @@ def _ranking(subject: Subject) -> Chart:
                 axes.barh(rows[chosen], held_out_db[chosen], 0.7, color=colour, label=label)
         caption = "Held-out error is at locations that the model was not fitted on. Shorter is better."
     axes.plot(in_sample_db, rows, "D", color=style.INK, mfc="white", ms=4, clip_on=False, label="in sample")
-    axes.set_yticks(rows, list(models))
-    axes.set(ylim=(len(rows) - 0.4, -0.6), xlim=(0, None))
+    style.label_rows(axes, list(models))
+    axes.set_xlim(left=0)
     axes.grid(False, axis="y")
     style.legend_below(figure)
     return Chart("ranking", "The models ranked", caption, figure)

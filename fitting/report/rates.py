@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from matplotlib import colormaps
@@ -37,6 +38,7 @@ def charts(subject: Subject) -> Iterator[Chart]:
             yield named if len(phys) > 1 else chart
 
 
+@cache
 def _colour(mcs: int, nss: int, top_mcs: int) -> Colour:
     return colormaps[_HUES[min(nss, len(_HUES)) - 1]](0.15 + 0.75 * mcs / top_mcs)
 
@@ -62,12 +64,12 @@ def _grid(table: Sequence[McsCell], bandwidth_mhz: float, top_mcs: int) -> Chart
     for cell in (cell for cell in cells if cell.tx_power_dbm in powers):
         x, y = powers.index(cell.tx_power_dbm), lows.index(cell.rssi_low_dbm)
         colour = _colour(cell.mcs, cell.nss, top_mcs)
-        axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="white"))
+        axes.add_artist(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="white"))
         text = f"{cell.mcs}/{cell.nss}" + (f"  ({100 * cell.share:.0f} %)" if len(powers) <= 4 else "")
         axes.text(x, y, text, ha="center", va="center", size=8, color=_ink(colour), in_layout=False)
     axes.set_xticks(range(len(powers)), ["not known" if dbm is None else f"{dbm:g}" for dbm in powers])
-    axes.set_yticks(range(len(lows)), [f"{low} to {low + 4}".replace("-", "\N{MINUS SIGN}") for low in lows])
-    axes.set(xlim=(-0.5, len(powers) - 0.5), ylim=(len(lows) - 0.5, -0.5))
+    style.label_rows(axes, [f"{low} to {low + 4}".replace("-", "\N{MINUS SIGN}") for low in lows])
+    axes.set_xlim(-0.5, len(powers) - 0.5)
     axes.grid(False)
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
@@ -90,12 +92,13 @@ def _distribution(counts: RateCounts, top_mcs: int) -> Chart:
         shares = np.array([100 * packets[setting][rate] / packets[setting].total() for rate in rates])
         lefts = np.cumsum(shares) - shares
         colours = [_colour(mcs, nss, top_mcs) for nss, mcs in rates]
-        axes.barh(y, shares, 0.8, lefts, color=colours, edgecolor="white", lw=0.4)
+        bars = list(zip(lefts, shares, strict=True))
+        axes.broken_barh(bars, (y - 0.4, 0.8), facecolor=colours, edgecolor="white", lw=0.4)
         for (_, mcs), left, share, colour in zip(rates, lefts, shares, colours, strict=True):
             if share >= 3 * len(str(mcs)):
                 axes.text(left + share / 2, y, str(mcs), ha="center", va="center", size=8, color=_ink(colour))
-    axes.set_yticks(range(len(settings)), [setting_name(*setting) for setting in settings])
-    axes.set(xlim=(0, 100), ylim=(len(settings) - 0.5, -0.5))
+    style.label_rows(axes, [setting_name(*setting) for setting in settings])
+    axes.set_xlim(0, 100)
     axes.grid(False)
     style.legend_below(figure, 4, _key({row.nss for row in counts.rows}))
     caption = "All locations together. The number in a bar is the MCS; darker is higher."

@@ -23,6 +23,7 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 WIDTH_IN = 4.8
 MANY_POINTS = 600  # above this, marks are drawn as pixels to keep a vector file small
 
+_AXIS_IN, _LETTER_IN = 0.45, 0.074  # the room that the x axis and a letter take
 _WIDER_FONTS = ("Noto Sans CJK JP", "Droid Sans Fallback", "Microsoft YaHei", "Arial Unicode MS")
 _RC: dict[str, Any] = {
     "font.size": 9,
@@ -64,19 +65,30 @@ def styled() -> Iterator[None]:
 
 
 def new_axes(x_label: str, y_label: str, height_in: float = 3.5) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
+    """The margins are reckoned here: matplotlib's own layout takes longer than the drawing."""
+    figure = Figure(figsize=(WIDTH_IN, height_in))
     axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    figure.subplots_adjust(0.62 / WIDTH_IN, _AXIS_IN / height_in, 1 - 0.15 / WIDTH_IN, 1 - 0.08 / height_in)
     return figure, axes
+
+
+def label_rows(axes: Axes, labels: Sequence[str]) -> None:
+    """Names the rows from the top down, and makes room for the names."""
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    letters = max(
+        sum(1 + (unicodedata.east_asian_width(c) == "W" or c in "MW@") for c in text) for text in labels
+    )
+    left_in = 0.15 + 0.2 * bool(axes.get_ylabel()) + _LETTER_IN * letters
+    axes.figure.figure.subplots_adjust(left=min(left_in / WIDTH_IN, 0.6))
 
 
 def legend_below(figure: Figure, columns: int = 3, handles: Sequence[Artist] | None = None) -> None:
     """Outside the axes, where it can hide no data."""
-    figure.legend(
-        handles=handles or figure.axes[0].get_legend_handles_labels()[0],
-        loc="outside lower center",
-        ncols=columns,
-        columnspacing=1.2,
-    )
+    handles = handles or figure.axes[0].get_legend_handles_labels()[0]
+    figure.legend(handles=handles, loc="lower center", ncols=columns, columnspacing=1.2, borderaxespad=0)
+    rows = -(-len(handles) // columns)
+    figure.subplots_adjust(bottom=(_AXIS_IN + 0.08 + 0.185 * rows) / figure.get_figheight())
 
 
 def shown(text: object, most: int = 22) -> str:

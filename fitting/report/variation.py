@@ -66,8 +66,7 @@ def _gaps(gaps: dict[str, list[float]], kind: str, label: str) -> Chart:
     axes.axvline(0, color=style.INK, lw=0.8)
     rows = np.repeat(range(len(names)), [len(gaps[name]) for name in names])
     axes.plot(np.concatenate([gaps[name] for name in names]), rows, "o", c=style.BLUE, alpha=0.7, label=kind)
-    axes.set_yticks(range(len(names)), [style.shown(name, 14) for name in names])
-    axes.set_ylim(len(names) - 0.5, -0.5)
+    style.label_rows(axes, [style.shown(name, 14) for name in names])
     style.legend_below(figure)
     caption = f"The TMB paper holds these gaps against {SHADOWING_DB:g} dB of shadowing."
     if len(names) < len(gaps):

@@ -11,7 +11,7 @@ from fitting.planning.coverage import candidates as places
 from fitting.planning.coverage.channels import BUSY_DBM, Channel, Occupant, quietest
 from fitting.planning.coverage.ground import Ground
 from fitting.planning.coverage.odds import Odds, Reaches
-from fitting.planning.coverage.placement import choices
+from fitting.planning.coverage.placement import Placement
 from fitting.planning.coverage.requirement import Requirement
 from fitting.planning.coverage.result import Added
 from fitting.planning.coverage.sampling import Draws
@@ -20,6 +20,7 @@ from fitting.statistics.arrays import Floats
 MOST_ADDED = 50
 _LEAST_GAIN = 0.001  # below this, another AP is not worth naming
 _NEAR_TARGET = 0.02  # the quick odds are this close to the draws, which are dearer
+_REFINEMENTS, _REFINED_GAIN = 2, 0.1  # steps off the grid, and the most that they are likely to gain
 _BUSY = Requirement(BUSY_DBM)
 
 
@@ -31,33 +32,34 @@ class Additions:
 
     def placed(self, count: int, candidates: Sequence[Ap] | None = None) -> list[Ap]:
         """The best `count` among the candidates, or anywhere on the floor. The greatest gain comes first."""
-        candidates = candidates or places.anywhere(self.ground.area, self.standing)
-        found = list(islice(choices(self._now(), self._reaches(candidates), self.ground.weights), count))
-        return self._named([candidates[row] for row in found[-1]]) if found else []
+        placement = self._placement(candidates)
+        for _ in islice(placement.growing(), count):
+            pass
+        for _ in range(0 if candidates else _REFINEMENTS):
+            placement.consider(places.around(placement.aps, self.ground.area))
+        return self._named(placement.aps)
 
     def fewest(self, target: float, draws: Draws, candidates: Sequence[Ap] | None = None) -> list[Ap]:
         """The fewest that reach the target; failing that, those that come nearest."""
-        if draws.share().share >= target:
-            return []
-        candidates = candidates or places.anywhere(self.ground.area, self.standing)
-        now, reaches, weights = self._now(), self._reaches(candidates), self.ground.weights
         best: list[Ap] = []
-        shares = [float(now.covered @ weights)]
-        slack = max(0.0, draws.share().share - shares[0]) + _NEAR_TARGET
+        if draws.share().share >= target:
+            return best
+        placement = self._placement(candidates)
+        before = placement.share
+        slack = max(0.0, draws.share().share - before) + _NEAR_TARGET
         # Where two APs are required, the first in an empty wing gains nothing by itself.
         patience = 1 if self.requirement.second_ap_dbm is None else 2
-        for rows in islice(choices(now, reaches, weights), MOST_ADDED):
-            odds = now
-            for row in rows:
-                odds = odds.with_ap(reaches, row)
-            shares.append(float(odds.covered @ weights))
-            aps = self._named([candidates[row] for row in rows])
-            if shares[-1] + slack >= target and draws.with_aps(aps).share().share >= target:
+        for count in islice(placement.growing(), MOST_ADDED):
+            for _ in range(_REFINEMENTS * (not candidates and placement.share + _REFINED_GAIN >= target)):
+                placement.consider(places.around(placement.aps, self.ground.area))
+            aps, share = self._named(placement.aps), placement.share
+            if share + slack >= target and draws.with_aps(aps).share().share >= target:
                 return aps
-            if shares[-1] - shares[-2] >= _LEAST_GAIN:
+            if share - before >= _LEAST_GAIN:
                 best = aps
-            elif len(rows) - len(best) >= patience:
+            elif count - len(best) >= patience:
                 break
+            before = share
         return best
 
     def valued(self, aps: Sequence[Ap], draws: Draws) -> tuple[Added, ...]:
@@ -71,8 +73,10 @@ class Additions:
             added.append(Added(**vars(draws.share()), ap=tuned, gain=gain, channel=channel.number))
         return tuple(added)
 
-    def _now(self) -> Odds:
-        return Odds.of(Reaches.of(self.ground.signals(self.standing), self.requirement))
+    def _placement(self, candidates: Sequence[Ap] | None) -> Placement:
+        now = Odds.of(Reaches.of(self.ground.signals(self.standing), self.requirement))
+        candidates = candidates or places.anywhere(self.ground.area, self.standing)
+        return Placement(now, self.ground.weights, candidates, self._reaches)
 
     def _reaches(self, candidates: Sequence[Ap]) -> Reaches:
         return Reaches.of(self.ground.signals(self._named(candidates)), self.requirement)

@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
@@ -116,18 +118,22 @@ def surroundings(xy_m: Floats) -> BaseGeometry:
     """The floor between neighbouring places, and a margin. A courtyard or the inside of an L stays out."""
     xy_m = np.unique(xy_m, axis=0)
     places = shapely.multipoints(xy_m)
-    parts: list[BaseGeometry] = [places]
-    if len(xy_m) > 1:
-        edges = shapely.get_parts(shapely.delaunay_triangles(places, only_edges=True))
-        longest_m = max(_BRIDGED_M, 2.5 * float(np.median(shapely.length(edges)))) if len(edges) else np.inf
-        triangles = shapely.get_parts(shapely.delaunay_triangles(places))
-        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
-        small = np.linalg.norm(np.diff(corners, axis=1), axis=2).max(axis=1, initial=0) <= longest_m
-        between = shapely.union_all(triangles[small])
-        shapely.prepare(between)
-        short = edges[shapely.length(edges) <= longest_m]
-        parts = [between, *short[~shapely.covers(between, short)], *shapely.points(xy_m)]
-        parts = [between, *(part for part in parts[1:] if not between.covers(part))]
+    edges = shapely.get_parts(shapely.delaunay_triangles(places, only_edges=True))
+    lengths_m = shapely.length(edges)
+    longest_m = max(_BRIDGED_M, 2.5 * float(np.median(lengths_m))) if len(edges) else 0.0
+    triangles = shapely.get_parts(shapely.delaunay_triangles(places))
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
+    small = np.linalg.norm(np.diff(corners, axis=1), axis=2).max(axis=1, initial=0) <= longest_m
+    between = shapely.union_all(triangles[small])
+    shapely.prepare(between)
+    # Along a corridor there are no triangles, so each place is joined to the next as well.
+    ends = np.asarray(KDTree(xy_m).query(shapely.get_coordinates(edges))[1]).reshape(-1, 2)
+    tree = minimum_spanning_tree(
+        coo_array((lengths_m, tuple(ends.T)), shape=(len(xy_m),) * 2).tocsr()
+    ).tocoo()
+    steps = np.stack([xy_m[tree.row], xy_m[tree.col]], axis=1)[tree.data <= 2 * longest_m]
+    thin = np.concatenate([np.atleast_1d(shapely.linestrings(steps)), np.atleast_1d(shapely.points(xy_m))])
+    parts = [between, *thin[~shapely.covers(between, thin)]]
     margin_m = float(np.clip(spacing_m(xy_m) / 2, 1.0, 3.0))
     return shapely.union_all(shapely.buffer(np.array(parts), margin_m, quad_segs=4))
 

@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy.spatial import KDTree
 
 from fitting.errors import FitError
@@ -15,7 +16,7 @@ from fitting.prediction.ap_changes import FloorlessAp
 from fitting.wording import counted, listed
 
 MOST_CANDIDATES = 5000
-_EACH_M2, _ON_A_GRID = 12.0, (40, 300)  # the floor that a candidate stands for; the fewest and the most
+_EACH_M2, _ON_A_GRID = 16.0, (40, 300)  # the floor that a candidate stands for; the fewest and the most
 _SAME_PLACE_M = 0.5
 _FARTHEST_M = 100.0
 
@@ -24,9 +25,24 @@ def anywhere(area: Area, standing: Sequence[Ap]) -> list[Ap]:
     """On a grid over the floor, as high as the APs that are there."""
     heights_m = [ap.height_m for ap in standing if ap.height_m is not None]
     height_m = float(np.median(heights_m)) if heights_m else None
-    grid = area.cells(int(np.clip(area.area_m2 / _EACH_M2, *_ON_A_GRID)))
+    grid = area.cells(_on_a_grid(area))
     places = zip(grid["x_m"].round(1), grid["y_m"].round(1), grid["floor"], strict=True)
     return [Ap(float(x_m), float(y_m), int(floor), height_m) for x_m, y_m, floor in dict.fromkeys(places)]
+
+
+def around(aps: Sequence[Ap], area: Area) -> list[Ap]:
+    """The places half a step of the grid from these, among which a corridor that it missed may lie."""
+    step_m = (area.area_m2 / _on_a_grid(area)) ** 0.5 / 2
+    near = (
+        replace(ap, x_m=round(ap.x_m + across * step_m, 1), y_m=round(ap.y_m + up * step_m, 1))
+        for ap in aps
+        for across, up in ((1, 0), (-1, 0), (0, 1), (0, -1))
+    )
+    return [ap for ap in near if shapely.contains_xy(area.shapes[ap.floor], ap.x_m, ap.y_m)]
+
+
+def _on_a_grid(area: Area) -> int:
+    return int(np.clip(area.area_m2 / _EACH_M2, *_ON_A_GRID))
 
 
 def checked(

@@ -16,7 +16,7 @@ _NEIGHBOURS = 8
 
 @dataclass(frozen=True)
 class Gap:
-    x_m: float  # a point within it, near its middle
+    x_m: float  # a point within it, amid its weaker half
     y_m: float
     floor: int
     area_m2: float
@@ -32,7 +32,8 @@ def gaps(cells: pd.DataFrame, chance: Floats, strongest_dbm: Floats) -> tuple[Ga
             continue
         reach_m = 1.5 * max(spacing_m(here[["x_m", "y_m"]].to_numpy()), here["area_m2"].mean() ** 0.5)
         for _, gap in short.groupby(_groups(short[["x_m", "y_m"]].to_numpy(), reach_m)):
-            xy_m, dbm = gap[["x_m", "y_m"]].to_numpy(), gap["dbm"].median()
+            dbm = gap["dbm"].median()
+            xy_m = gap.loc[~(gap["dbm"] > dbm), ["x_m", "y_m"]].to_numpy()
             x_m, y_m = xy_m[np.linalg.norm(xy_m - xy_m.mean(axis=0), axis=1).argmin()].round(2).tolist()
             level = round(float(dbm), 1) if np.isfinite(dbm) else None
             found.append(Gap(x_m, y_m, int(str(floor)), round(float(gap["area_m2"].sum()), 1), level))

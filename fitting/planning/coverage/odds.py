@@ -32,6 +32,10 @@ class Reaches:
         second_dbm = requirement.second_ap_dbm
         return cls(above(requirement.min_rssi_dbm), None if second_dbm is None else above(second_dbm))
 
+    def joined(self, more: Reaches) -> Reaches:
+        second = None if self.second is None or more.second is None else np.vstack([self.second, more.second])
+        return Reaches(np.vstack([self.first, more.first]), second)
+
 
 @dataclass(frozen=True, eq=False)
 class Odds:

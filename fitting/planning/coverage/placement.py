@@ -1,9 +1,10 @@
 """Chooses, among candidate places, those whose APs cover the most."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from fitting.floorplan.drawing import Ap
 from fitting.planning.coverage.odds import Odds, Reaches
 from fitting.statistics.arrays import Floats
 
@@ -11,56 +12,72 @@ _PASSES = 6
 _TRIED_AS_FIRST = 400
 
 
-def choices(now: Odds, candidates: Reaches, weights: Floats) -> Iterator[list[int]]:
-    """The best one candidate, then the best two, and so on: rows, with the greatest gain first.
+class Placement:
+    """Adding the best next AP alone goes wrong, since one AP belongs in the middle of a floor and two do not.
 
-    Adding the best next one alone goes wrong, since one AP belongs in the middle of a floor and two do not.
     So every pair is tried, and beyond two each AP in turn moves to where it does most, until none moves.
     """
-    chosen: list[int] = []
-    for count in range(1, len(candidates.first) + 1):
-        if count == 2:
-            chosen = _best_pair(now, candidates, weights)
-        else:
-            chosen = [*chosen, _best_beside(chosen, now, candidates, weights)[0]]
-            chosen = _settled(chosen, now, candidates, weights)
-        yield _by_gain(chosen, now, candidates, weights)
 
+    def __init__(
+        self, now: Odds, weights: Floats, candidates: Sequence[Ap], reach: Callable[[Sequence[Ap]], Reaches]
+    ) -> None:
+        self._now, self._weights, self._reach = now, weights, reach
+        self._candidates, self._reaches = list(candidates), reach(candidates)
+        self._chosen: list[int] = []
 
-def _worth_beside(others: Sequence[int], now: Odds, candidates: Reaches, weights: Floats) -> Floats:
-    for row in others:
-        now = now.with_ap(candidates, row)
-    worth = now.worth(candidates, weights)
-    worth[list(others)] = -np.inf
-    return worth
+    def growing(self) -> Iterator[int]:
+        """Chooses the best one candidate, then the best two, and so on."""
+        while (count := len(self._chosen) + 1) <= len(self._candidates):
+            if count == 2:
+                self._chosen = self._best_pair()
+            else:
+                self._chosen.append(int(self._worth_beside(self._chosen).argmax()))
+                self._settle()
+            yield count
 
+    def consider(self, more: Sequence[Ap]) -> None:
+        """Further candidates, to which those chosen may move."""
+        if new := [ap for ap in dict.fromkeys(more) if ap not in {*self._candidates}]:
+            self._candidates += new
+            self._reaches = self._reaches.joined(self._reach(new))
+            self._settle()
 
-def _best_beside(others: Sequence[int], now: Odds, candidates: Reaches, weights: Floats) -> tuple[int, float]:
-    worth = _worth_beside(others, now, candidates, weights)
-    return int(worth.argmax()), float(worth.max())
+    @property
+    def share(self) -> float:
+        return float(self._with(self._chosen).covered @ self._weights)
 
+    @property
+    def aps(self) -> list[Ap]:
+        """Those chosen, the greatest gain first."""
+        left, ordered = list(self._chosen), list[int]()
+        while left:
+            ordered.append(left.pop(int(self._worth_beside(ordered)[left].argmax())))
+        return [self._candidates[row] for row in ordered]
 
-def _best_pair(now: Odds, candidates: Reaches, weights: Floats) -> list[int]:
-    firsts = np.argsort(-now.worth(candidates, weights), kind="stable")[:_TRIED_AS_FIRST].tolist()
-    pairs = [(first, *_best_beside([first], now, candidates, weights)) for first in firsts]
-    return list(max(pairs, key=lambda pair: pair[2])[:2])
+    def _with(self, rows: Sequence[int]) -> Odds:
+        odds = self._now
+        for row in rows:
+            odds = odds.with_ap(self._reaches, row)
+        return odds
 
+    def _worth_beside(self, others: Sequence[int]) -> Floats:
+        worth = self._with(others).worth(self._reaches, self._weights)
+        worth[list(others)] = -np.inf
+        return worth
 
-def _settled(chosen: list[int], now: Odds, candidates: Reaches, weights: Floats) -> list[int]:
-    for _ in range(_PASSES):
-        before = list(chosen)
-        for index, row in enumerate(before):
-            worth = _worth_beside(chosen[:index] + chosen[index + 1 :], now, candidates, weights)
-            if worth.max() > worth[row] + 1e-9:
-                chosen[index] = int(worth.argmax())
-        if chosen == before:
-            break
-    return chosen
+    def _best_pair(self) -> list[int]:
+        firsts = np.argsort(-self._worth_beside([]), kind="stable")[:_TRIED_AS_FIRST]
+        worths = np.array([self._worth_beside([first]) for first in firsts])
+        first, second = np.unravel_index(worths.argmax(), worths.shape)
+        return [int(firsts[first]), int(second)]
 
-
-def _by_gain(chosen: Sequence[int], now: Odds, candidates: Reaches, weights: Floats) -> list[int]:
-    left, ordered = list(chosen), []
-    while left:
-        ordered.append(left.pop(int(now.worth(candidates, weights)[left].argmax())))
-        now = now.with_ap(candidates, ordered[-1])
-    return ordered
+    def _settle(self) -> None:
+        chosen = self._chosen
+        for _ in range(_PASSES):
+            before = list(chosen)
+            for index, row in enumerate(before):
+                worth = self._worth_beside(chosen[:index] + chosen[index + 1 :])
+                if worth.max() > worth[row] + 1e-9:
+                    chosen[index] = int(worth.argmax())
+            if chosen == before:
+                break

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,7 @@ class Draws:
     requirement: Requirement
     served: Mask  # by draw and point
     audible: NDArray[np.int32]  # how many APs reach the level to roam at
+    _drawn: dict[Ap, NDArray[np.uint8]] = field(default_factory=dict)  # where each reaches the two levels
 
     @classmethod
     def empty(
@@ -46,10 +47,17 @@ class Draws:
     def with_aps(self, aps: Sequence[Ap]) -> Draws:
         served, audible = self.served, self.audible
         for start in range(0, len(aps), _APS_AT_ONCE):
-            rssi_dbm = self.signal_map.draws(self.points, aps[start : start + _APS_AT_ONCE], count=_DRAWS)
-            served = served | (rssi_dbm >= self.requirement.min_rssi_dbm).any(axis=1)
-            if self.requirement.second_ap_dbm is not None:
-                audible = audible + (rssi_dbm >= self.requirement.second_ap_dbm).sum(axis=1, dtype=np.int32)
+            some = aps[start : start + _APS_AT_ONCE]
+            if new := [ap for ap in some if ap not in self._drawn]:
+                rssi_dbm = self.signal_map.draws(self.points, new, count=_DRAWS).swapaxes(0, 1)
+                levels = self.requirement.min_rssi_dbm, self.requirement.weakest_dbm
+                for ap, own_dbm in zip(new, rssi_dbm, strict=True):
+                    self._drawn[ap] = np.packbits([own_dbm >= dbm for dbm in levels])
+            for ap in some:
+                first, second = np.unpackbits(self._drawn[ap], count=2 * served.size).reshape(
+                    2, *served.shape
+                )
+                served, audible = served | first.astype(bool), audible + second
         return replace(self, served=served, audible=audible)
 
     def share(self, among: Mask | None = None) -> Share:
