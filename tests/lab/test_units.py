@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+from drivers.openwrt.waiting import Patience
 from tests.lab.image import REPOSITORY
 
 UNITS = REPOSITORY / "systemd"
@@ -34,6 +35,14 @@ def test_exposure_is_3_or_lower(analyze, service):
 @pytest.mark.parametrize("unit", [*SERVICES, "tmb-survey-round@.timer"])
 def test_systemd_understands_every_line(analyze, unit):
     assert "tmb-survey" not in analyze(unit, "verify").stderr
+
+
+@pytest.mark.parametrize("service", SERVICES)
+def test_a_restore_ends_before_systemd_would_kill_it(service):
+    stop_s = int(re.search(r"^TimeoutStopSec=(\d+)$", (UNITS / service).read_text(), re.MULTILINE)[1])
+    patience, iperf3_and_start_up_s = Patience(), 15
+    # A last question, and then the release, may each begin just as the time is up.
+    assert patience.repair_s + 3 * patience.answer_s + patience.settle_s + iperf3_and_start_up_s < stop_s
 
 
 def test_both_services_are_confined_and_cleaned_up_alike():

@@ -67,7 +67,7 @@ def test_detect_fills_in_the_link_and_its_gateway(
     assert "That is the gateway" in " ".join(cli("init", "--detect").err.split())
     campaign = load_campaign("campaign.toml")
     assert (campaign.capture.interface, campaign.ap.host) == ("wlan0", "192.0.2.254")
-    assert (campaign.traffic.server, campaign.traffic.start) == (None, "ap")
+    assert (campaign.traffic.server, campaign.traffic.start) == ("192.0.2.254", "ap")
     assert {each.carrier for each in campaign.settings} == {(band, channel, width) for width in widths}
     assert max(campaign.sweep.tx_power_dbm) == highest_dbm
 
