@@ -8,7 +8,7 @@ from drivers.monitor.interfaces import Abilities, BandAbilities
 
 def out_of_reach(name: str, can: Abilities, settings: Sequence[Setting]) -> list[str]:
     """Each is a sentence with the cause, then the cure."""
-    problems = []
+    problems: list[str] = []
     for band in sorted({each.band for each in settings}):
         if band in can.bands:
             problems += _in_band(name, can.bands[band], [each for each in settings if each.band == band])
