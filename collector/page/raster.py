@@ -1,0 +1,73 @@
+"""One floor of a fit as a grid of cells, which the page colours."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fitting.floorplan.drawing import Ap
+from fitting.planning.coverage.ground import held_at_m
+from fitting.planning.coverage.odds import chance
+from fitting.planning.coverage.requirement import Requirement
+from fitting.prediction.rate_curve import RateCurve
+from fitting.prediction.signal import SignalMap, Signals
+from fitting.statistics.arrays import Floats
+
+_CELLS = 2_500  # on the floor
+_MOST_CELLS = 40_000  # in its bounding box
+_NINE_IN_TEN = 1.645  # standard deviations
+
+
+class Raster:
+    """The fit's APs are worked out once, so dragging a new one costs only that one."""
+
+    def __init__(self, signal_map: SignalMap, floor: int, shape: BaseGeometry) -> None:
+        self._map, self._rates = signal_map, RateCurve.of(signal_map.fit)
+        left, bottom, right, top = shape.bounds
+        step_m = max(shape.area / _CELLS, (right - left) * (top - bottom) / _MOST_CELLS) ** 0.5
+        # Cells lie beyond the edge too, so that the page can interpolate right up to it.
+        xs, ys = (np.arange(a - step_m / 2, b + step_m, step_m) for a, b in ((left, right), (bottom, top)))
+        x_m, y_m = (axis.ravel() for axis in np.meshgrid(xs, ys))
+        self._near = shapely.contains_xy(shape.buffer(1.5 * step_m, quad_segs=2), x_m, y_m)
+        x_m, y_m = x_m[self._near], y_m[self._near]
+        self._inside = shapely.contains_xy(shape, x_m, y_m)
+        self._cells = pd.DataFrame(
+            {"x_m": x_m, "y_m": y_m, "floor": floor, "height_m": held_at_m(signal_map)}
+        )
+        self._standing = signal_map.at(self._cells)
+        self._new: dict[Ap, Signals] = {}
+        rings = shapely.get_rings(shapely.get_parts(shape))
+        self._frame = {
+            "grid": {"left": xs[0], "bottom": ys[0], "step": step_m, "columns": len(xs), "rows": len(ys)},
+            "area": [shapely.get_coordinates(ring).round(3).tolist() for ring in rings],
+        }
+
+    def drawn(self, only: str | None, new_aps: Sequence[Ap], requirement: Requirement) -> dict[str, Any]:
+        aps, standing = self._map.aps, self._standing
+        rows = [row for row, ap in enumerate(aps) if ap.ap == only] or list(range(len(aps)))
+        self._new = {ap: self._new.get(ap) or self._map.at(self._cells, [ap]) for ap in new_aps}
+        before = Signals(standing.rssi_dbm[rows], standing.sigma_db[rows])
+        every = [before, *(self._new[ap] for ap in new_aps)]
+        signals = Signals(np.vstack([s.rssi_dbm for s in every]), np.vstack([s.sigma_db for s in every]))
+        best, cells = np.nan_to_num(signals.rssi_dbm, nan=-np.inf).argmax(axis=0), np.arange(len(self._cells))
+        rssi_dbm = signals.rssi_dbm[best, cells]
+        return self._frame | {
+            "names": [ap.ap for ap in (*aps, *new_aps)],
+            "serving": self._listed(np.array([*rows, *range(len(aps), len(aps) + len(new_aps))])[best]),
+            "rssi_dbm": self._listed(rssi_dbm),
+            "margin_db": self._listed(_NINE_IN_TEN * signals.sigma_db[best, cells], 2),
+            "rate_mbps": self._listed(self._rates.mbps(rssi_dbm)),
+            "rate_note": self._rates.source,
+            "share": float(chance(signals, requirement)[self._inside].mean()),
+            "share_before": float(chance(before, requirement)[self._inside].mean()),
+        }
+
+    def _listed(self, values: Floats, digits: int = 1) -> list[float | None]:
+        """Row by row from the bottom, with None off the floor."""
+        listed = np.full(len(self._near), None, object)
+        known = np.isfinite(values)
+        listed[np.flatnonzero(self._near)[known]] = values[known].round(digits).tolist()
+        return list(listed)

@@ -1,0 +1,41 @@
+// Starts the page at the step that the survey has reached.
+import { listenToKeys } from "./canvas/keyboard.js";
+import { listenToPointer } from "./canvas/pointer.js";
+import { keepPainted } from "./canvas/scene.js";
+import { canvas } from "./canvas/view.js";
+import { keepMapFresh } from "./maps.js";
+import { wireCoverage } from "./panels/coverage.js";
+import { showReached, wireDialogs } from "./panels/dialogs.js";
+import { wireEquipment } from "./panels/equipment.js";
+import { wireFrame } from "./panels/frame.js";
+import { wireLegend } from "./panels/legend.js";
+import { wireLive } from "./panels/live.js";
+import { wirePlan } from "./panels/plan.js";
+import { wirePoints } from "./panels/points.js";
+import { follow, refresh } from "./server.js";
+import { goTo, pointNamed, set, state } from "./state.js";
+import { wireAps } from "./tools/aps.js";
+import { wireScale } from "./tools/scale.js";
+
+await refresh();
+const { survey, plan, equipment, activity } = state;
+const ready = equipment.saved && plan.started && !plan.unscaled.length && activity?.kind !== "checking";
+goTo(survey.exploring ? "coverage" : ready ? "measure" : "setup");
+set({ floor: plan.unscaled[0] ?? state.turns.at(-1)?.floor ?? pointNamed(state.last)?.floor ?? 0 });
+
+wireFrame();
+wirePlan();
+wireScale();
+wireAps();
+wireEquipment();
+wireLive();
+wirePoints();
+wireCoverage();
+wireLegend();
+wireDialogs();
+listenToPointer();
+listenToKeys();
+keepPainted();
+keepMapFresh();
+canvas.focus();
+follow(showReached);
