@@ -23,7 +23,7 @@ export async function post(route, body = {}) {
       headers: { "Content-Type": file ? "application/octet-stream" : "application/json" },
       body: file ? body : JSON.stringify(body),
     });
-    answer = await response.json();
+    answer = (await response.json()) ?? {};
   } catch {
     answer = { error: "The server did not answer. See the terminal in which it runs." };
   }
