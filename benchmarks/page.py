@@ -35,7 +35,7 @@ MAP_TARGETS_S, DRAG_TARGET_S = {50: 1.0, 500: 3.0}, 0.2
 PROGRAM = ("-m", "benchmarks.page", "tmb-survey")
 NOTE_PAINTS = """() => new MutationObserver(() => {
     const idle = document.getElementById("map").ariaBusy === "false";
-    window.painted = idle ? new Promise((done) => requestAnimationFrame(() => done(Date.now() / 1000))) : null;
+    window.painted = idle ? new Promise((done) => requestAnimationFrame(() => done(Date.now()))) : null;
 }).observe(document.getElementById("map"), {attributeFilter: ["aria-busy"]})"""
 
 
@@ -94,7 +94,7 @@ def measure(tab, runs, x_m):
 
 def painted_s(tab):
     tab.mapped()
-    return tab.page.evaluate("window.painted")
+    return tab.page.evaluate("window.painted") / 1000
 
 
 def timings(tab, runs, repeats):
