@@ -144,7 +144,7 @@ def of_several_aps(
 
 
 def _stated_in_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    columns = {name: name.removeprefix(LINK_PREFIX) for name in runs if name.startswith(LINK_PREFIX)}
+    columns = {name: name.removeprefix(LINK_PREFIX) for name in runs.columns if name.startswith(LINK_PREFIX)}
     stated = (
         runs[["ap", "location", *columns]].dropna(subset=list(columns), how="all")
         if columns

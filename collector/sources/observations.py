@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from collector.errors import InputError
-from collector.sources import links, placing, site
+from collector.sources import links, placing, side_files
 from collector.sources.combining import combined
 from collector.sources.meaning import meant
 from collector.sources.part import LINK_PREFIX, Part, Request
@@ -30,7 +30,7 @@ Name = str | os.PathLike[str]
 _WARNINGS_IN_AN_ERROR = 3
 _WORKING_COLUMNS = (
     *("origin", "part", "tabled", "scanned", "surveyed", "swept", "open_tx_power_dbm", "open_frequency_mhz"),
-    *("distance_m", "bssid", "ssid"),
+    *("distance_m", "bssid", "ssid", "run"),
 )
 _UNSERVED = {
     "sheet": "--sheet is not used: no source is a workbook.",
@@ -90,15 +90,15 @@ def load(
         warn = warnings.append
         request = Request(warn, columns or {}, bssid, station, redecode, timeline, ap, ssid, dialect)
         read = enumerate(read_parts(meant(paths, warn), request))
-        parts = [_settled(site.scaled(part, request), index, options, warn) for index, part in read]
-        table = None if locations is None else site.table_of_locations(Path(locations), request, parts)
-        given = None if aps is None else site.table_of_aps(Path(aps), request, parts)
+        parts = [_settled(side_files.scaled(part, request), index, options, warn) for index, part in read]
+        table = None if locations is None else side_files.table_of_locations(Path(locations), request, parts)
+        given = None if aps is None else side_files.table_of_aps(Path(aps), request, parts)
         _check_all_used(request)
         surveys = [part.survey for part in parts if part.survey]
         if 0 < sum(survey.simulated for survey in surveys) < len(parts):
             warn("Simulated and real measurements are mixed.")
-        plan = site.floor_plan_of(None if floor_plan is None else Path(floor_plan), parts, warn)
-        known = site.known_aps(given, plan, parts)
+        plan = side_files.floor_plan_of(None if floor_plan is None else Path(floor_plan), parts, warn)
+        known = side_files.known_aps(given, plan, parts)
 
         whole = without_locations(
             combined(parts, warn), [exclude] if isinstance(exclude, str) else exclude, warn
@@ -169,7 +169,9 @@ def _observations(
     linked: links.Linked, surveys: Sequence[Observations], request: Request, warnings: list[str]
 ) -> Observations:
     whole = linked.whole
-    working = [name for name in whole.runs if name in _WORKING_COLUMNS or name.startswith(LINK_PREFIX)]
+    working = [
+        name for name in whole.runs.columns if name in _WORKING_COLUMNS or name.startswith(LINK_PREFIX)
+    ]
     return Observations(
         locations=whole.locations,
         runs=whole.runs.drop(columns=working),

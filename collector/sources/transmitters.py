@@ -1,4 +1,4 @@
-"""Which AP each run is of, and where a scan did not hear it."""
+"""Which AP each run is of."""
 
 from dataclasses import replace
 
@@ -7,17 +7,14 @@ import pandas as pd
 
 from collector.sources import selecting
 from collector.sources.part import Part, Request
+from collector.sources.scans import places_scanned, with_band, with_silence
 from collector.tables.aps import completed
-from collector.tables.channels import bands_ghz
 from collector.tables.limits import check_size
 from collector.tables.problems import Warn, listed, quoted
 from collector.tables.radios import Directory, gathered, with_transmitters
 from fitting.wording import counted
 
-_OF_A_TRANSMITTER = (
-    *("ap", "bssid", "ssid", "channel", "frequency_mhz", "bandwidth_mhz", "tx_power_dbm", "gain_db"),
-    *("method", "open_tx_power_dbm", "open_frequency_mhz"),
-)
+_UNNAMED = "unnamed"
 
 
 def identified(
@@ -25,9 +22,7 @@ def identified(
 ) -> tuple[Part, pd.DataFrame]:
     """The runs that are asked for, each with its `ap`; and those APs, with what `listed_aps` says of them."""
     whole = replace(whole, runs=with_transmitters(whole.runs))
-    scans = _with_band(whole.runs[whole.runs["scanned"]])[
-        ["part", "file", "location", "band"]
-    ].drop_duplicates()
+    scans = places_scanned(whole.runs)
     whole = selecting.of_network(_without_strays(whole, request.warn), listed_aps, request)
     senders = whole.runs[["ap", "bssid"]].drop_duplicates()
     if not request.ap:
@@ -42,14 +37,10 @@ def identified(
         whole = selecting.in_band(whole, band, request.warn)
     aps = aps[aps["ap"].isin(whole.runs["ap"])].reset_index(drop=True)
     _tell_of_radios(aps, listed_aps, request.warn)
-    whole = _with_silence(_with_listed_settings(whole, aps), scans, request.warn)
+    whole = with_silence(_with_listed_settings(whole, aps), scans, request.warn)
     check_size(whole.path, len(aps), len(whole.runs[["ap", "location"]].drop_duplicates()))
     whole = whole.at(whole.locations["location"].isin(whole.runs["location"]))
     return _bands_as_one(whole, aps)
-
-
-def _with_band(runs: pd.DataFrame) -> pd.DataFrame:
-    return runs.assign(band=np.nan_to_num(bands_ghz(runs["frequency_mhz"])))
 
 
 def _without_strays(whole: Part, warn: Warn) -> Part:
@@ -78,7 +69,7 @@ def _sweeps_as_one(whole: Part, listed_aps: pd.DataFrame, warn: Warn) -> Part:
     apart = len({directory.find(bssid) for bssid in bssids} - {None}) > 1
     if len(bssids) < 2 or apart or not (runs["swept"] | (runs["bssid"] == "") & (runs["ap"] == "")).all():
         return whole
-    if _with_band(runs[runs["bssid"] != ""]).groupby("band")["bssid"].nunique().max() > 1:
+    if with_band(runs[runs["bssid"] != ""]).groupby("band")["bssid"].nunique().max() > 1:
         warn(
             f"The test traffic came from {listed(list(bssids), 3)}. Each run has its own distance, so they "
             "are fitted as one AP. To keep them apart, give --ap BSSID, or their positions with --aps FILE."
@@ -91,47 +82,49 @@ def _with_the_nameless(
     whole: Part, aps: pd.DataFrame, listed_aps: pd.DataFrame, request: Request
 ) -> tuple[Part, pd.DataFrame]:
     """A source of one AP need not name it, and neither need a floor plan of one."""
-    runs = whole.runs
-    unclaimed = listed_aps[~listed_aps["ap"].isin(aps["ap"]) | (listed_aps["ap"] == "")]
-    if request.ap and (asked := Directory(unclaimed).find(request.ap)):
-        unclaimed = unclaimed[unclaimed["ap"] == asked]
-    if len(aps) == 2 and (aps["ap"] == "").any() and not (len(unclaimed) == 1 and unclaimed["ap"].iloc[0]):
+    spare = listed_aps[~listed_aps["ap"].isin(aps["ap"]) | (listed_aps["ap"] == "")]
+    if request.ap and (asked := Directory(spare).find(request.ap)):
+        spare = spare[spare["ap"] == asked]
+    if len(aps) == 2 and (aps["ap"] == "").any() and not (len(spare) == 1 and spare["ap"].iloc[0]):
         aps = aps[aps["ap"] != ""]
-        runs = runs.assign(ap=aps["ap"].iloc[0])
-    swept = runs["ap"][runs["swept"]].unique()
-    # The one that a lone row of the list can only mean.
-    sole = aps["ap"].iloc[0] if len(aps) == 1 else "" if (aps["ap"] == "").any() else next(iter(swept), None)
-    if sole is None or (len(aps) > 1 and len(swept) > 1):
-        return replace(whole, runs=runs), aps
-    row = aps["ap"] == sole
-    own, name = aps[row].iloc[0], sole
-    if len(aps) > 1:
-        unclaimed = unclaimed[unclaimed["ap"] == ""] if (unclaimed["ap"] == "").any() or sole else unclaimed
-    unnamed = sole in ("", *own["bssid"].split())
-    if len(unclaimed) == 1 and np.isnan(own["x_m"]):
-        theirs = unclaimed.iloc[0]
-        if not theirs["ap"] or (unnamed and not (theirs["bssid"] and own["bssid"])):
-            name = theirs["ap"] or sole
-            merged = theirs.mask(theirs.isna() | (theirs == ""), own)
-            aps = completed(pd.concat([aps[~row], pd.DataFrame([merged])])).reset_index(drop=True)
-            row = pd.Series(aps.index == len(aps) - 1)
-    if (
-        len(aps) == 1
-        and name == sole
-        and unnamed
-        and len(swept)
-        and not request.ap
-        and sole not in set(listed_aps["ap"])
-    ):
-        name = ""  # the only AP of a sweep needs no name
-    if len(aps) > 1 and not name:
-        name = "unnamed"
+        whole = replace(whole, runs=whole.runs.assign(ap=aps["ap"].iloc[0]))
+    if adopted := _adoption(whole.runs, aps, spare):
+        old, row = adopted
+        whole = _renamed(whole, old, row["ap"])
+        aps = completed(pd.concat([aps[aps["ap"] != old], pd.DataFrame([row])], ignore_index=True))
+    runs, first = whole.runs, aps[:1].to_dict("records")
+    if len(aps) > 1 and (aps["ap"] == "").any():
         request.warn(
             f"{runs['origin'][runs['ap'] == ''].iloc[0]} names no AP, so it is taken for one of its own, "
-            "'unnamed'. If it is one of the others, give it a column ap or bssid."
+            f"{_UNNAMED!r}. If it is one of the others, give it a column ap or bssid."
         )
-    runs = runs.assign(ap=runs["ap"].mask(runs["ap"] == sole, name))
-    return replace(whole, runs=runs), aps.assign(ap=aps["ap"].mask(row.to_numpy(), name))
+        return _renamed(whole, "", _UNNAMED), aps.replace({"ap": {"": _UNNAMED}})
+    if len(aps) == 1 and runs["swept"].all() and not request.ap:
+        name = first[0]["ap"]
+        if name == first[0]["bssid"] and name not in set(listed_aps["ap"]):  # a sweep's AP needs no name
+            return _renamed(whole, name, ""), aps.assign(ap="")
+    return whole, aps
+
+
+def _adoption(runs: pd.DataFrame, aps: pd.DataFrame, spare: pd.DataFrame) -> tuple[str, pd.Series] | None:
+    """The AP that a listed one can only be, though no name says so; and what is then known of it."""
+    if len(aps) > 1:
+        swept = aps["ap"].isin(runs["ap"][runs["swept"]])
+        nameless = aps["ap"] == ""
+        aps = aps[nameless if nameless.any() else swept]
+        if (spare["ap"] == "").any() or not nameless.any():
+            spare = spare[spare["ap"] == ""]
+    if len(aps) != 1 or len(spare) != 1 or aps["x_m"].notna().any():
+        return None
+    own, theirs = aps.iloc[0], spare.iloc[0]
+    named = own["ap"] not in ("", *own["bssid"].split())
+    if theirs["ap"] and (named or (theirs["bssid"] and own["bssid"])):
+        return None
+    return own["ap"], theirs.mask(theirs.isna() | (theirs == ""), own)
+
+
+def _renamed(whole: Part, old: str, new: str) -> Part:
+    return replace(whole, runs=whole.runs.assign(ap=whole.runs["ap"].mask(whole.runs["ap"] == old, new)))
 
 
 def _tell_of_radios(aps: pd.DataFrame, listed_aps: pd.DataFrame, warn: Warn) -> None:
@@ -158,40 +151,11 @@ def _with_listed_settings(whole: Part, aps: pd.DataFrame) -> Part:
     return replace(whole, runs=runs)
 
 
-def _with_silence(whole: Part, scans: pd.DataFrame, warn: Warn) -> Part:
-    """A scan lists what it heard, so an AP with no row at a place was silent there."""
-    runs = _with_band(whole.runs)
-    heard = runs[runs["scanned"]].drop_duplicates(["ap", "band"])
-    if heard.empty:
-        return whole
-    # A table that has nothing in a band may not have scanned it.
-    bands = scans[["part", "band"]].drop_duplicates()
-    places = scans.drop(columns="band").drop_duplicates().merge(bands).drop_duplicates(["location", "band"])
-    places = places[places["location"].isin(whole.locations["location"])]
-    senders = heard[["band", *(name for name in _OF_A_TRANSMITTER if name in heard)]]
-    if not senders["band"].isin(places["band"]).all():  # only the table of APs tells the bands
-        places, senders = places.drop_duplicates("location").assign(band=0.0), senders.assign(band=0.0)
-        runs = runs.assign(band=0.0)
-    check_size(whole.path, 0, int(senders["band"].map(places["band"].value_counts()).sum()))
-    key = ["ap", "band", "location"]
-    links = senders.merge(places).merge(runs[key].drop_duplicates(), how="left", indicator=True)
-    silent = links[links.pop("_merge") == "left_only"].drop(columns="band")
-    if silent.empty:
-        return whole
-    warn(
-        f"{listed(list(silent['file'].unique()), 2)} is taken for a table of scans: an AP with no row at a "
-        f"place was silent there ({counted(len(silent), 'link')}). If it was not measured, add --not-heard "
-        "none."
-    )
-    silent = silent.assign(origin=silent["file"], scanned=True, tabled=True, swept=False, surveyed=False)
-    return replace(whole, runs=pd.concat([whole.runs, silent], ignore_index=True))
-
-
 def _bands_as_one(whole: Part, aps: pd.DataFrame) -> tuple[Part, pd.DataFrame]:
     """One AP on each band, with nothing to set them apart. The fit takes a band at a time."""
     if not 1 < len(aps) <= 3 or len(aps[["x_m", "y_m"]].dropna().drop_duplicates()) > 1:
         return whole, aps
-    runs = _with_band(whole.runs)
+    runs = with_band(whole.runs)
     if (runs["band"] == 0).any() or runs.groupby("band")["ap"].nunique().max() > 1:
         return whole, aps
     one = aps.sort_values("x_m")[:1].assign(ap="", bssid="", tx_power_dbm=np.nan, frequency_mhz=np.nan)

@@ -54,7 +54,7 @@ def read_body(grid: Grid, mapping: Mapping[str, str], path: Path, warn: Warn) ->
     width = len(titles)
     names = [header.name if (header := recognise(title, mapping)) else "" for title in titles]
     ssid = names.index("ssid") if "ssid" in names else None
-    numbers, lengths, long, mended, summaries = [], [], [], [], []
+    numbers, lengths, long, mended, summaries = (list[int]() for _ in range(5))
     index: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
     codes = array("i")
     for number, row in rows:

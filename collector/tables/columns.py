@@ -1,8 +1,8 @@
 """The columns that tables may have: what each may hold, and the units that it can be converted from."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 WALL_TYPE_PREFIX = "walls_"
 BANDWIDTHS_MHZ = (5, 10, 20, 40, 80, 160, 320)
@@ -136,6 +136,10 @@ COLUMNS = {
     "height_m": _coordinate("height"),
     "x_m": _coordinate("x"),
     "y_m": _coordinate("y"),
+    "ap_x_m": replace(_coordinate("x"), spellings=(), guesses=("apx", "xap", "txx")),
+    "ap_y_m": replace(_coordinate("y"), spellings=(), guesses=("apy", "yap", "txy")),
+    "ap_floor": Column((), _COUNT, _whole(-200, 200), "Give the floor's number."),
+    "ap_height_m": replace(_coordinate("height"), spellings=(), guesses=("apheight",)),
     "channel": Column(
         ("channel", "ch"),
         _COUNT,
@@ -208,10 +212,20 @@ COLUMNS = {
     # A bare `time` is a date or a clock's reading, and none of our business.
     "time_s": Column((), _TIME, math.isfinite, "Give the time in seconds."),
 }
+# Of the tables that `frames` writes. In other people's, these headers mean other things.
+OF_FRAMES = {
+    "run": Column(()),
+    "method": Column(()),
+    "frame_bandwidth_mhz": replace(COLUMNS["bandwidth_mhz"], allows=math.isfinite),
+}
 
 
 def column(name: str) -> Column:
-    return COLUMNS["walls" if name.startswith(WALL_TYPE_PREFIX) else name]
+    return OF_FRAMES.get(name) or COLUMNS["walls" if name.startswith(WALL_TYPE_PREFIX) else name]
+
+
+def lists_frames(headers: Collection[str]) -> bool:
+    return "frame" in headers and "transmitter" in headers
 
 
 def is_column(name: str) -> bool:

@@ -11,6 +11,7 @@ from collector.tables.columns import COLUMNS, LENGTH, UNITS, WALL_TYPE_PREFIX, c
 from collector.tables.problems import Warn, listed, quoted
 
 _LONGEST_HEADER = 200
+_LONGEST_UNIT = max(map(len, UNITS))
 _BY_SPELLING = {spelling: name for name, known in COLUMNS.items() for spelling in known.spellings}
 _BY_GUESS = {spelling: name for name, known in COLUMNS.items() for spelling in known.guesses}
 _COUNTING = frozenset(("num", "number", "no", "nr", "nb", "n", "of", "count", "crossed", "traversed"))
@@ -103,11 +104,13 @@ def _folded(text: str) -> str:
 def _with_trailing_unit(text: str, words: list[str], spellings: Mapping[str, str]) -> Header | None:
     """`distance_ft`, `Distance in m`, `DistanceM`."""
     joined = "".join(words[:-2] + words[-1:] if words[-2:-1] == ["in"] else words)
-    for spelling, name in spellings.items():
-        unit = joined.removeprefix(spelling)
+    for cut in range(len(joined) - 1, max(len(joined) - _LONGEST_UNIT - 1, 0), -1):
+        spelling, unit = joined[:cut], joined[cut:]
+        if (name := spellings.get(spelling)) is None:
+            continue
         apart = words[-1:] == [unit]
         fits = unit in column(name).units and (apart or len(spelling) > 3)
-        if unit != joined and (fits or (apart and unit in UNITS and not column(name).is_text)):
+        if fits or (apart and unit in UNITS and not column(name).is_text):
             return Header(text, name, unit)
     return None
 

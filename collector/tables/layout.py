@@ -11,7 +11,7 @@ from collector.errors import InputError
 from collector.tables import wide
 from collector.tables.bssids import as_bssid
 from collector.tables.cells import CellReader
-from collector.tables.columns import COLUMNS, WALL_TYPE_PREFIX, column
+from collector.tables.columns import WALL_TYPE_PREFIX, column, lists_frames
 from collector.tables.dialect import Dialect
 from collector.tables.headers import Header, best
 from collector.tables.problems import Warn, quoted
@@ -44,13 +44,20 @@ def find_layout(
     if readings and len(named_levels) > 1:
         found = {i: header for i, header in found.items() if i not in named_levels}
     titles = reader.body.titles
+    if readings and lists_frames(titles):
+        own = {"run": "run", "method": "method"}
+        if "run_bandwidth_mhz" in titles:
+            own |= {"run_bandwidth_mhz": "bandwidth_mhz", "bandwidth_mhz": "frame_bandwidth_mhz"}
+        found |= {i: Header(title, own[title]) for i, title in enumerate(titles) if title in own}
     sure = {
         i: h for i, h in found.items() if not h.guessed and not (merged and i and titles[i - 1] == h.text)
     }
     headers = _sure(sure, titles, mapping, where, warn)
     guesses = sorted((item for item in found.items() if item[1].guessed), key=lambda item: _rank(item[1]))
     for position, header in guesses:
-        if header.name not in ("location", "rssi_dbm") and header.name not in _names(headers):
+        # In a wide table, `AP_X` is an AP.
+        of_an_ap = header.name.startswith("ap_") and not _names(headers) & {"rssi_dbm", "path_loss_db"}
+        if header.name not in ("location", "rssi_dbm", *_names(headers)) and not of_an_ap:
             headers |= _borne_out(reader, position, header, warn)
     levels: dict[int, wide.LevelColumn] = {}
     if readings:
@@ -167,7 +174,7 @@ def _names_places(reader: CellReader, position: int, headers: Mapping[int, Heade
             "floor",
             "height_m",
         }
-    geometry = [i for i, header in headers.items() if header.name in wanted & (COLUMNS.keys() | names)]
+    geometry = [i for i, header in headers.items() if header.name in wanted]
     body = reader.body.with_any_of([position, *headers])
     if not body.codes[:, position].all():
         return False

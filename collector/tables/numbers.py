@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from collector.tables.columns import Column, column
 from collector.tables.headers import Header
@@ -38,6 +39,7 @@ class Notation:
         return cls(frozenset(marks or (".," if delimiter == ";" else ".")))
 
 
+@lru_cache(4096)  # the columns of a wide table share their texts
 def _tidy(cell: str) -> str:
     # The apostrophe is how a spreadsheet keeps a number as text.
     text = unicodedata.normalize("NFKC", cell[: _LONGEST_NUMBER + 1]).translate(_DASHES)

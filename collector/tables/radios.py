@@ -62,15 +62,19 @@ def gathered(
 
 def with_transmitters(runs: pd.DataFrame) -> pd.DataFrame:
     """With `ap`, `bssid` and `ssid` as text. A name that is just the BSSID is no name."""
-    text = runs.reindex(columns=AP_TEXT).astype(object).fillna("").astype(str)
-    text["ap"] = text["ap"].mask(text["ap"] == text["bssid"], "")
-    text["bssid"] = text["bssid"].map({each: tidy_bssid(each) for each in text["bssid"].unique()}).astype(str)
-    # A row that says "not heard" need not repeat the network's name.
-    known = text[(text["bssid"] != "") & (text["ssid"] != "")].drop_duplicates("bssid").set_index("bssid")
-    text["ssid"] = (
-        text["ssid"].mask(text["ssid"] == "", text["bssid"].map(known["ssid"].to_dict())).fillna("")
+    text = pd.DataFrame(
+        {name: runs[name].fillna("").astype(str) if name in runs else "" for name in AP_TEXT}, runs.index
     )
-    return runs.assign(**{name: text[name] for name in AP_TEXT}).reset_index(drop=True)
+    sender = text.groupby(AP_TEXT, sort=False).ngroup().to_numpy()
+    senders = [
+        ("" if name == bssid else name, tidy_bssid(bssid), ssid)
+        for name, bssid, ssid in text.drop_duplicates().to_numpy()
+    ]
+    # A row that says "not heard" need not repeat the network's name.
+    known = {bssid: ssid for _, bssid, ssid in reversed(senders) if bssid and ssid}
+    rows = [(name, bssid, ssid or known.get(bssid, "")) for name, bssid, ssid in senders]
+    distinct = pd.DataFrame(rows, columns=AP_TEXT, dtype=str)
+    return runs.reset_index(drop=True).assign(**{name: distinct[name].array.take(sender) for name in AP_TEXT})
 
 
 class Directory:

@@ -29,7 +29,8 @@ def first_of_radios(heard: pd.DataFrame, named: Collection[str] = ()) -> dict[st
         for bssid, group in heard.groupby(["bssid", place])["rssi_dbm"].mean().groupby(level=0)
     }
     arrays = {bssid: (level.index.to_numpy(), level.to_numpy()) for bssid, level in levels.items()}
-    first, networks = {}, defaultdict(set)
+    first: dict[str, str] = {}
+    networks: dict[str, set[str]] = defaultdict(set)
     families: dict[object, list[str]] = defaultdict(list)
     for bssid in sorted(filter(as_bssid, levels), key=lambda bssid: (bssid not in named, bssid)):
         keys = [(mhz[bssid], key) for key in _families(bssid)]

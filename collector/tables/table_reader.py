@@ -74,7 +74,7 @@ def read_table(
     if grid.guessed_encoding:
         _warn_of_spelling(
             [
-                *(name for key in table if column(key).is_text for name in table[key].unique()),
+                *(name for key in table.columns if column(key).is_text for name in table[key].unique()),
                 *(level.ap for level in layout.levels.values()),
             ],
             path,

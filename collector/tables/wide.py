@@ -36,7 +36,7 @@ _OTHER = re.compile(
     ),
     re.IGNORECASE,
 )
-_SAMPLE = 200
+_SAMPLE = 60
 _MOSTLY = 0.8
 _ALIKE_DB = 6
 
@@ -69,7 +69,8 @@ def level_columns(
     body: Body, taken: Collection[int], notation: Notation, *, by_distance: bool
 ) -> dict[int, LevelColumn]:
     """Among the columns that are not `taken`. `by_distance` is for a table that is of one AP's distances."""
-    found, blank = {}, {}
+    found: dict[int, LevelColumn] = {}
+    blank: dict[int, LevelColumn] = {}
     for position, title in enumerate(body.titles):
         name = label(title)
         foreign_unit = UNITS & set(re.findall(r"[(\[]([^)\]]*)", title.lower())) - {"dbm", "db"}
@@ -121,7 +122,7 @@ def stacked(
     """A row for each reading, so the row numbers repeat. `written` tells the cells that are not empty."""
     if any(column.ap or column.bssid for column in columns):
         # Most cells of a large scan are silent. One of them says it for all the scans of a place.
-        keys = [table[name] for name in table.columns if name != "time_s"] or [np.zeros(len(table))]
+        keys = [table[name] for name in table.columns if name != "time_s"] or [pd.Series(0, table.index)]
         place = table.groupby(keys, sort=False, dropna=False).ngroup()
         ever = pd.DataFrame(~np.isnan(levels)).groupby(place.to_numpy()).transform("any").to_numpy()
         kept = ever | ~place.duplicated().to_numpy()[:, None]
@@ -166,7 +167,7 @@ def _parsed(texts: list[str], notation: Notation) -> np.ndarray:
 def _levels(body: Body, position: int, notation: Notation) -> np.ndarray:
     """Some of the column's distinct values, with NaN for those that are no number."""
     values = _parsed(list(body.texts[pd.unique(body.codes[:, position])[:_SAMPLE]]), notation)
-    return np.where(np.isinf(values), np.nan, values)[~np.isnan(values)]
+    return np.asarray(np.where(np.isinf(values), np.nan, values)[~np.isnan(values)])
 
 
 def _alike(body: Body, one: int, other: int, notation: Notation) -> bool:

@@ -1,4 +1,4 @@
-"""What is known of the building beside the readings: its plan, its APs, and the scale of its coordinates."""
+"""What is given beside the sources: the floor plan, the tables of locations and APs, and their scale."""
 
 from __future__ import annotations
 
@@ -66,15 +66,19 @@ def table_of_aps(path: Path, request: Request, parts: Sequence[Part]) -> pd.Data
 
 
 def known_aps(given: pd.DataFrame | None, plan: FloorPlan | None, parts: Sequence[Part]) -> pd.DataFrame:
-    """The user's table first, then the plan. Without a plan, a sweep's coordinates are from its AP."""
+    """The user's table first, then the plan, then the sources. With no plan, a sweep's AP is at (0, 0)."""
     drawn = list(plan.aps if plan else ())
     swept = [part.survey for part in parts if part.survey and part.runs["swept"].any()]
     scanned = any((part.runs["method"] == "scan").any() for part in parts)
     if plan is None and scanned and any(survey.locations["x_m"].notna().any() for survey in swept):
         drawn.append(Ap(0.0, 0.0))
     known = table_of(drawn)
-    if given is None:
-        return known
+    for own in (part.aps for part in parts if part.aps is not None):
+        known = _overruled(own, known) if len(known) else own.reset_index(drop=True)
+    return known if given is None else _overruled(known, given)
+
+
+def _overruled(known: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
     directory = Directory(known)
     rows, replaced = [], set()
     for _, row in given.iterrows():
@@ -100,9 +104,8 @@ def scaled(part: Part, request: Request) -> Part:
     if part.survey or "x_m" not in locations:
         return part
     if m_per_unit:
-        return replace(
-            part, locations=locations.assign(**{name: locations[name] * m_per_unit for name in _XY})
-        )
+        part = replace(part, aps=None if part.aps is None else _times(part.aps, m_per_unit))
+        return replace(part, locations=_times(locations, m_per_unit))
     span = float(np.hypot(*(locations[_XY].max() - locations[_XY].min())))
     if span > _WIDEST_BUILDING_M and not part.metric:
         request.warn(
@@ -125,4 +128,8 @@ def _in_metres(
             "source's units, head the columns x and y."
         )
         return table
+    return _times(table, m_per_unit)
+
+
+def _times(table: pd.DataFrame, m_per_unit: float) -> pd.DataFrame:
     return table.assign(**{name: table[name] * m_per_unit for name in _XY})
