@@ -56,6 +56,10 @@ def command(
         folder, {} if location is None else {location: edit}, confirm_all=not location
     )
     _show(progress, names, edit, as_json)
+    if names and (last := progress.agenda.corrections[-1]).merged:
+        terminal.note(
+            f"{last.name} was a location with no runs. It now has those of {last.location}, which has none."
+        )
     if names and (folder / layout.FIT).exists():
         terminal.note(f"{folder / layout.FIT} was made before this. `fit` takes the correction in.")
 

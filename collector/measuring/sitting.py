@@ -38,9 +38,7 @@ class Sitting:
 
     def places(self) -> dict[str, Location]:
         """Every location that is planned or has runs, excluded ones too, with what the plan says of it."""
-        agenda = self.progress.agenda
-        retired = [each for each in agenda.retired if self.progress.has_data(each.location)]
-        return agenda.placed([*agenda.locations, *agenda.added, *retired])
+        return self.progress.agenda.placed(self.progress.locations())
 
     def is_taken(self, name: str) -> bool:
         agenda = self.progress.agenda

@@ -149,14 +149,17 @@ class Agenda(Stored):
 
     def corrected(self, corrections: Sequence[Correction]) -> Agenda:
         """With more corrections."""
-        lists = {key: list(getattr(self, key)) for key in ("locations", "added", "retired")}
-        where = {each.location: (rows, index) for rows in lists.values() for index, each in enumerate(rows)}
+        lists = {key: dict(enumerate(getattr(self, key))) for key in ("locations", "added", "retired")}
+        where = {each.location: (rows, index) for rows in lists.values() for index, each in rows.items()}
         for correction in corrections:
             if found := where.pop(correction.name if correction.merged else correction.location, None):
+                if forgotten := where.get(correction.name):  # retired before it was ever measured
+                    del forgotten[0][forgotten[1]]
                 rows, index = where[correction.name] = found
                 rows[index] = correction.applied_to(rows[index])
         every = [*self.corrections, *corrections]
-        changes = {"format": 2, "corrections": every, "corrected_by": len(every), **lists}
+        changes = {"format": 2, "corrections": every, "corrected_by": len(every)}
+        changes |= {key: list(rows.values()) for key, rows in lists.items()}
         return self.model_copy(update=changes) if corrections else self
 
     def with_location(self, location: Location, *, planned: bool = True) -> Agenda:

@@ -34,7 +34,7 @@ def correct(store: SurveyStore, progress: Progress, edits: Mapping[str, Edit]) -
     if not edits:
         return []
     agenda = progress.agenda
-    places = {each.location: each for each in agenda.known}
+    places = {each.location: each for each in progress.locations()}
     rows = listed_now(store.folder, agenda)
     corrections, edited = [], []
     for name, edit in edits.items():

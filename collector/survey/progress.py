@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from collector.campaign.schema import Location
 from collector.survey.agenda import Agenda
 from collector.survey.corrections import Correction
 from collector.survey.reader import SurveyReader
@@ -83,6 +84,15 @@ class Progress:
 
     def has_data(self, location: str) -> bool:
         return bool(self._results.get(location))
+
+    def locations(self) -> list[Location]:
+        """Those that are listed or added, excluded or not, and the others that have runs."""
+        agenda = self.agenda
+        return [
+            *agenda.locations,
+            *agenda.added,
+            *(each for each in agenda.retired if self.has_data(each.location)),
+        ]
 
     def missing(self, location: str) -> list[RunKey]:
         """The runs of the walk that the location lacks, whether they have failed or were never tried."""

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import sys
+import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -134,10 +135,22 @@ def check_folder(folder: Path, *, simulated: bool) -> bool:
                 "Choose another folder with --survey."
             )
         return True
-    names = {each.name for each in folder.iterdir()} - _HARMLESS if folder.is_dir() else set()
-    if folder.exists() and not (folder.is_dir() and all(map(_SET_UP.fullmatch, names))):
+    if folder.exists() and not (folder.is_dir() and _is_only_set_up(folder)):
         raise InputError(f"{folder} exists and is not a survey. Choose a new or empty folder with --survey.")
     return False
+
+
+def _is_only_set_up(folder: Path) -> bool:
+    """Empty, but for the files of a campaign that names it as its survey."""
+    names = {each.name for each in folder.iterdir()} - _HARMLESS
+    try:
+        own = (
+            "campaign.toml" not in names
+            or tomllib.loads((folder / "campaign.toml").read_text("utf-8")).get("survey") == "."
+        )
+    except (OSError, ValueError):
+        own = False
+    return own and all(map(_SET_UP.fullmatch, names))
 
 
 @contextmanager

@@ -71,6 +71,14 @@ def test_a_name_that_was_given_up_can_serve_another_place(cli, survey, resume):
     )
 
 
+def test_a_name_that_the_campaign_once_listed_is_free(cli, survey, resume):
+    resume(PLACES | {"attic": (9, 1)}, "--location", "near")
+    resume()
+    cli("edit", survey, "hall", "--rename", "attic")
+    assert "nothing left" in resume().err
+    assert distances(survey) == {"near": 2, "attic": 6, "far": 300}
+
+
 def test_two_names_can_be_swapped(cli, survey, resume):
     for old, new in (("near", "x"), ("hall", "near"), ("x", "hall")):
         assert cli("edit", survey, old, "--rename", new).code == 0
