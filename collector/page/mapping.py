@@ -16,14 +16,16 @@ from fitting.data.observations import Observations
 from fitting.errors import FitError
 from fitting.estimation.preparation import prepared
 from fitting.estimation.survey_fit import fit
-from fitting.planning.advice import advise
+from fitting.planning.advice import Advice, advise
 from fitting.planning.coverage.area import floor_area
 from fitting.planning.coverage.assessment import coverage
 from fitting.planning.coverage.requirement import Requirement
 from fitting.prediction.signal import SignalMap
+from fitting.wording import counted
 
 _NOTHING_YET = "Measure a point. Those far apart help most."
 _SPOTS = 300  # among which the next one is chosen
+_FEWEST_POINTS = 5  # for a map, unless the plan places the APs
 _LEAST_GAIN = 0.002
 
 
@@ -35,6 +37,7 @@ class BandMap:
         self.fit = fit(self.observations, quick=True)
         self.signal_map, self.area = SignalMap(self.fit), floor_area(self.fit)
         self._rasters: dict[int, Raster] = {}
+        self._advices: dict[int | None, Advice] = {}
 
     def drawn(self, wish: Wish, *, advising: bool) -> dict[str, Any]:
         names = ("ap", "bssid", "ssid", "x_m", "y_m", "floor")
@@ -44,7 +47,7 @@ class BandMap:
         ]
         known: dict[str, Any] = {
             "aps": aps,
-            "advice": self._advice if advising else None,
+            "advice": self._advice(wish.floor) if advising else None,
             "warnings": self.fit.warnings,
         }
         known["readings"] = self._readings
@@ -54,6 +57,8 @@ class BandMap:
             self._rasters[floor] = Raster(self.signal_map, floor, self.area.shapes[floor])
         raster = self._rasters[floor].drawn(wish.ap, wish.new_aps, Requirement(wish.min_rssi_dbm))
         note = f"Of {self.area.on([floor]).basis}, {self.area.shapes[floor].area:,.0f} m²."
+        if advising and self.area.bases[floor] != "outline":
+            note += " To count the whole floor, draw its outline."
         if all(each.floor != floor for each in self.fit.locations):
             note += " Nothing was measured on this floor: it is a guess from the others."
         return known | {"raster": raster | {"area_note": note}}
@@ -62,20 +67,27 @@ class BandMap:
     def _readings(self) -> list[tuple[str, float | None]]:
         return list(readings(self.observations).items())
 
-    @cached_property
-    def _advice(self) -> dict[str, Any]:
-        outlined = "outline" in self.area.bases.values()
-        spots = self.area.cells(_SPOTS)[["x_m", "y_m", "floor"]] if outlined else None
-        advice = advise(self.observations, spots, fit=self.fit)
-        place = None
-        if "x_m" in (at := advice.place):
-            place = {
-                "x_m": at["x_m"],
-                "y_m": at["y_m"],
-                "floor": int(at.get("floor", self.signal_map.aps[0].floor)),
-            }
-        words = advice.summary if place else f"{advice.summary} {advice.suggestion}"
+    def _advice(self, floor: int) -> dict[str, Any]:
+        """The verdict is the building's. The spot is on the floor in view."""
+        advice = self._advised(None)
+        words, place = advice.summary, self._place_of(advice)
+        if place is None:
+            words += f" {advice.suggestion}"
+        elif place["floor"] != floor:
+            words += f" A point on floor {place['floor']} would help most."
+            place = self._place_of(self._advised(floor)) if floor in self.area.shapes else None
         return {"settled": advice.settled, "summary": words, "place": place}
+
+    def _advised(self, floor: int | None) -> Advice:
+        if floor not in self._advices:
+            area = self.area if floor is None else self.area.on([floor])
+            spots = area.cells(_SPOTS)[["x_m", "y_m", "floor"]]
+            self._advices[floor] = advise(self.observations, spots, fit=self.fit)
+        return self._advices[floor]
+
+    def _place_of(self, advice: Advice) -> dict[str, float] | None:
+        at = {"floor": self.signal_map.aps[0].floor, **advice.place}
+        return {"x_m": at["x_m"], "y_m": at["y_m"], "floor": int(at["floor"])} if "x_m" in at else None
 
 
 @dataclass
@@ -106,7 +118,10 @@ class Mapper:
         try:
             return answer | self._map(observations, band).drawn(wish, advising=isinstance(self.source, Path))
         except FitError as error:
-            return answer | {"problem": str(error)}
+            lacking = _FEWEST_POINTS - observations.runs["location"].nunique()
+            early = isinstance(self.source, Path) and lacking > 0
+            more = f"Measure {counted(lacking, 'more point')}, well apart. Then the APs can be located."
+            return answer | {"problem": more if early else str(error)}
 
     def place(self, revision: int, wish: Wish) -> dict[str, Any]:
         """The best spot on the floor for one more AP, if any gains."""

@@ -1,11 +1,12 @@
 """One floor of a fit as a grid of cells, which the page colours."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.ndimage import distance_transform_edt
 from shapely.geometry.base import BaseGeometry
 
 from fitting.floorplan.drawing import Ap
@@ -16,8 +17,9 @@ from fitting.prediction.rate_curve import RateCurve
 from fitting.prediction.signal import SignalMap, Signals
 from fitting.statistics.arrays import Floats
 
-_CELLS = 2_500  # on the floor
+_CELLS = 2_400  # on the floor
 _MOST_CELLS = 40_000  # in its bounding box
+_LEVELS_DBM = np.arange(-100, -19.5, 0.5)
 _NINE_IN_TEN = 1.645  # standard deviations
 
 
@@ -25,17 +27,19 @@ class Raster:
     """The fit's APs are worked out once, so dragging a new one costs only that one."""
 
     def __init__(self, signal_map: SignalMap, floor: int, shape: BaseGeometry) -> None:
-        self._map, self._rates = signal_map, RateCurve.of(signal_map.fit)
+        self._map, rates = signal_map, RateCurve.of(signal_map.fit)
         left, bottom, right, top = shape.bounds
         step_m = max(shape.area / _CELLS, (right - left) * (top - bottom) / _MOST_CELLS) ** 0.5
-        # Cells lie beyond the edge too, so that the page can interpolate right up to it.
         xs, ys = (np.arange(a - step_m / 2, b + step_m, step_m) for a, b in ((left, right), (bottom, top)))
-        x_m, y_m = (axis.ravel() for axis in np.meshgrid(xs, ys))
-        self._near = shapely.contains_xy(shape.buffer(1.5 * step_m, quad_segs=2), x_m, y_m)
-        x_m, y_m = x_m[self._near], y_m[self._near]
-        self._inside = shapely.contains_xy(shape, x_m, y_m)
+        x_m, y_m = np.meshgrid(xs, ys)
+        inside = shapely.contains_xy(shape, x_m, y_m)
+        inside.flat[np.argmin(np.hypot(x_m - (at := shape.representative_point()).x, y_m - at.y))] = True
+        # A cell just beyond the edge copies its neighbour, so that the page can interpolate right up to it.
+        away, nearest = cast(tuple[Floats, Any], distance_transform_edt(~inside, return_indices=True))
+        self._near = (away <= 2).ravel()
+        self._source = (np.cumsum(inside).reshape(inside.shape) - 1)[tuple(nearest)].ravel()[self._near]
         self._cells = pd.DataFrame(
-            {"x_m": x_m, "y_m": y_m, "floor": floor, "height_m": held_at_m(signal_map)}
+            {"x_m": x_m[inside], "y_m": y_m[inside], "floor": floor, "height_m": held_at_m(signal_map)}
         )
         self._standing = signal_map.at(self._cells)
         self._new: dict[Ap, Signals] = {}
@@ -43,6 +47,8 @@ class Raster:
         self._frame = {
             "grid": {"left": xs[0], "bottom": ys[0], "step": step_m, "columns": len(xs), "rows": len(ys)},
             "area": [shapely.get_coordinates(ring).round(3).tolist() for ring in rings],
+            "rates": np.column_stack([_LEVELS_DBM, rates.mbps(_LEVELS_DBM)]).round(1).tolist(),
+            "rate_note": rates.source,
         }
 
     def drawn(self, only: str | None, new_aps: Sequence[Ap], requirement: Requirement) -> dict[str, Any]:
@@ -59,15 +65,14 @@ class Raster:
             "serving": self._listed(np.array([*rows, *range(len(aps), len(aps) + len(new_aps))])[best]),
             "rssi_dbm": self._listed(rssi_dbm),
             "margin_db": self._listed(_NINE_IN_TEN * signals.sigma_db[best, cells], 2),
-            "rate_mbps": self._listed(self._rates.mbps(rssi_dbm)),
-            "rate_note": self._rates.source,
-            "share": float(chance(signals, requirement)[self._inside].mean()),
-            "share_before": float(chance(before, requirement)[self._inside].mean()),
+            "share": float(chance(signals, requirement).mean()),
+            "share_before": float(chance(before, requirement).mean()),
         }
 
     def _listed(self, values: Floats, digits: int = 1) -> list[float | None]:
         """Row by row from the bottom, with None off the floor."""
         listed = np.full(len(self._near), None, object)
+        values = values[self._source]
         known = np.isfinite(values)
         listed[np.flatnonzero(self._near)[known]] = values[known].round(digits).tolist()
         return list(listed)

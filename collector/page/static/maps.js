@@ -57,10 +57,11 @@ export function reading(raster, [x, y]) {
   const { grid } = raster;
   const [column, row] = [(x - grid.left) / grid.step, (y - grid.bottom) / grid.step];
   const cell = Math.round(row) * grid.columns + Math.round(column);
+  const rssi = interpolate(raster.rssi_dbm, grid, column, row);
   return {
-    rssi: interpolate(raster.rssi_dbm, grid, column, row),
+    rssi,
     margin: interpolate(raster.margin_db, grid, column, row),
-    rate: raster.rate_mbps[cell] ?? NaN,
+    rate: raster.rates.findLast(([dbm]) => dbm <= rssi)?.[1] ?? 0,
     ap: raster.names[raster.serving[cell] ?? -1] ?? "",
   };
 }

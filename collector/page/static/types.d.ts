@@ -50,7 +50,7 @@ type Raster = {
   names: string[];
   rssi_dbm: (number | null)[];
   margin_db: (number | null)[];
-  rate_mbps: (number | null)[];
+  rates: [dbm: number, mbps: number][];
   serving: (number | null)[];
   rate_note: string;
   share: number;

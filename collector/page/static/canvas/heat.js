@@ -38,7 +38,7 @@ function coloured(raster, layer, neededDbm) {
   const { grid } = raster;
   const zoom = Math.max(Math.floor(Math.sqrt(PIXELS / (grid.columns * grid.rows))), 1);
   const [width, height] = [(grid.columns - 1) * zoom, (grid.rows - 1) * zoom];
-  const { values, ramp } = scaleOf(raster, layer, neededDbm);
+  const { values, ramp, cuts } = scaleOf(raster, layer, neededDbm);
   const numbers = Float32Array.from(values, (value) => value ?? NaN);
   const colours = (layer === "serving" ? raster.names.map((_, index) => apColour(index)) : ramp.colours).map(packed);
   const steps = new Int16Array(width * height);
@@ -54,7 +54,7 @@ function coloured(raster, layer, neededDbm) {
         pixels[pixel] = edge ? border : (colours[step] ?? 0);
       } else {
         const value = interpolate(numbers, grid, column, row);
-        if (!Number.isNaN(value)) pixels[pixel] = colours[stepOf(ramp.edges, value)];
+        if (!Number.isNaN(value)) pixels[pixel] = colours[stepOf(cuts, value)];
       }
     }
   }

@@ -4,12 +4,13 @@ import { distance, xy } from "../geometry.js";
 import { onFloor, readingAt, shownRaster, state } from "../state.js";
 import { ACCENT, INK, PROPOSED, apColour, signalColour } from "./palette.js";
 import { disc, letter, stroke, tag } from "./pen.js";
-import { metres, toScreen, view } from "./view.js";
+import { canvas, metres, toScreen, view } from "./view.js";
 
 /** @typedef {CanvasRenderingContext2D} Context */
 
 const RADIUS = 14;
 const MOST_NAMES = 12;
+const VENDOR = /^([0-9a-f]{2}:){3}(?=([0-9a-f]{2}:){2}[0-9a-f]{2}$)/; // the first half of a BSSID
 
 /** The APs that the plan places, then those that the fit has located. */
 export function knownAps() {
@@ -33,7 +34,7 @@ function paintPoint(context, point, at, large) {
 export function paintPoints(context) {
   const points = onFloor(state.points).filter((point) => point.x_m !== null);
   const room = metres(2 * RADIUS + 2);
-  const roomy = state.step === "measure" && points.length <= 200;
+  const roomy = state.step === "measure" && state.tool !== "walk" && points.length <= 200;
   for (const point of points) {
     const at = xy(point);
     const crowded = () => points.some((other) => other !== point && distance(xy(other), at) < room);
@@ -85,7 +86,7 @@ export function paintAps(context) {
     if (names.includes(ap.ap)) paintAp(context, at, apColour(names.indexOf(ap.ap)), INK);
     else if (ap.radius_m === null) paintAp(context, at, INK, "#fff");
     else paintAp(context, at, "#fff", INK);
-    if (few || singled) tag(context, at, ap.ap || "AP", 26);
+    if (few || singled) tag(context, at, (singled ? ap.ap : ap.ap.replace(VENDOR, "…")) || "AP", 26);
   });
   if (state.step !== "coverage") return;
   for (const ap of onFloor(state.imagined)) {
@@ -105,7 +106,7 @@ export function paintNextSpot(context) {
 
 /** @param {Context} context */
 export function paintCross(context) {
-  if (!state.cursor || state.dragged) return;
+  if (!state.cursor || !canvas.classList.contains("by-keyboard")) return; // a mouse brings its own
   const [x, y] = state.cursor;
   const [near, far] = [metres(4), metres(13)];
   const arms = [[1, 0], [-1, 0], [0, 1], [0, -1]].map(

@@ -4,8 +4,8 @@ export const INK = "#16202e";
 export const ACCENT = "#1d63c8";
 export const PROPOSED = "#7b2fa8";
 
-const SIGNAL = ["#d9711c", "#ee9a45", "#f8c182", "#fde3bf", "#dcebf7", "#b7d6ef", "#8dbde5", "#63a0d8", "#4384c8"];
-const RATE = ["#f7f3d9", "#e0efc3", "#bbe2bd", "#90d1c1", "#68bac8", "#4f9ec8", "#4a7fbd"];
+const SIGNAL = ["#d9711c", "#ee9a45", "#f8c182", "#fde3bf", "#dcebf7", "#b7d6ef", "#94c1e7", "#73abdd", "#5694d2"];
+const RATE = ["#f7f3d9", "#e0efc3", "#bbe2bd", "#90d1c1", "#68bac8", "#5ba6cd", "#5c8fc9"];
 const DOUBT = ["#f8f6fb", "#e9e3f3", "#d6cbe9", "#bfaddb", "#a78dcb", "#8f6db9"];
 // Paul Tol's light scheme.
 const APS = ["#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aaaa00", "#dddddd"];
@@ -36,15 +36,20 @@ function spanning(colours, values) {
 }
 
 /**
- * The values that a layer shows, and their colours.
+ * The values that a layer shows, its legend, and the values at which its colour changes.
  * @param {Raster} raster
  * @param {Layer} layer
  * @param {number} neededDbm
  */
 export function scaleOf(raster, layer, neededDbm) {
-  if (layer === "rate") return { values: raster.rate_mbps, ramp: spanning(RATE, raster.rate_mbps) };
-  if (layer === "doubt") return { values: raster.margin_db, ramp: spanning(DOUBT, raster.margin_db) };
-  return { values: raster.rssi_dbm, ramp: signalRamp(neededDbm) };
+  if (layer === "rate") {
+    // The rate goes in steps, so the signal is what is smoothed between cells.
+    const ramp = spanning(RATE, raster.rates.map(([, mbps]) => mbps));
+    const cuts = ramp.edges.map((edge) => raster.rates.find(([, mbps]) => mbps >= edge)?.[0] ?? Infinity);
+    return { values: raster.rssi_dbm, ramp, cuts };
+  }
+  const ramp = layer === "doubt" ? spanning(DOUBT, raster.margin_db) : signalRamp(neededDbm);
+  return { values: layer === "doubt" ? raster.margin_db : raster.rssi_dbm, ramp, cuts: ramp.edges };
 }
 
 /** @type {(edges: number[], value: number) => number} */

@@ -7,7 +7,7 @@ import { post } from "../server.js";
 import { floors, set, shownRaster, state, watch } from "../state.js";
 import { addImagined } from "../tools/imagine.js";
 
-const percent = (/** @type {number} */ share) => Math.round(100 * share);
+const percent = (/** @type {number} */ share) => Math.min(Math.round(100 * share), share < 0.999 ? 99 : 100);
 
 function showShare() {
   const raster = shownRaster();
@@ -15,7 +15,7 @@ function showShare() {
   const where = floors().length > 1 ? `Floor ${state.floor}` : "Floor";
   write("share-title", `${where} covered at ${signed(state.minRssi)} dBm`);
   write("share", raster ? `${percent(raster.share)}` : "–");
-  write("share-gain", `+${gain} with the new`);
+  write("share-gain", `+${gain} point${gain === 1 ? "" : "s"}`);
   show("share-gain", gain > 0);
   write("share-note", raster?.area_note ?? (state.map ? state.map.problem : "Fitting…"));
   button("imagine").disabled = button("place").disabled = !raster;

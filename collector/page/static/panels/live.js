@@ -2,7 +2,7 @@
 import { all, button, element, listLines, show, signed, write } from "../dom.js";
 import { change } from "../server.js";
 import { pickTool, pointNamed, readingAt, state, watch } from "../state.js";
-import { nextTarget, start, surprise } from "../tools/measure.js";
+import { measureNow, nextTarget, surprise } from "../tools/measure.js";
 
 const ENDINGS = { heard: "Measured", silent: "Nothing heard at", failed: "Failed at", to_do: "Stopped at" };
 
@@ -23,8 +23,8 @@ function showButtons() {
   const { activity, step, tool, turns } = state;
   const next = nextTarget();
   show("go", step === "measure" && tool !== "walk" && !activity);
-  button("go").disabled = !next;
-  button("go").children[0].textContent = next ? `Measure ${next.label}` : "Point, then press";
+  button("go").disabled = !next && !state.cursor;
+  write("go-label", state.cursor ? "Measure at the cross" : next ? `Measure ${next.label}` : "Point, then press");
   show("end-walk", turns.length);
   show("cancel", activity && !turns.length);
   show("modes", state.equipment.method === "scan");
@@ -42,13 +42,10 @@ function showAdvice() {
 
 export function wireLive() {
   watch(["activity", "last", "points", "map"], showLive);
-  watch(["activity", "step", "tool", "turns", "points", "selected", "map", "floor", "equipment"], showButtons);
+  watch(["activity", "step", "tool", "turns", "points", "selected", "map", "floor", "equipment", "cursor"], showButtons);
   watch(["map"], showAdvice);
   watch(["turns"], () => state.turns.length && state.step === "measure" && pickTool("walk"));
-  element("go").onclick = () => {
-    const next = nextTarget();
-    if (next) start(next.target);
-  };
+  element("go").onclick = measureNow;
   element("end-walk").onclick = () => change("walk/end");
   element("cancel").onclick = () => change("cancel");
 }

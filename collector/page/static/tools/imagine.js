@@ -17,7 +17,7 @@ const imaginedAt = (at) => nearest(onFloor(state.imagined), (ap) => distance(xy(
 /** @type {Tool} */
 export const imagine = {
   hint() {
-    if (!shownRaster()) return "";
+    if (!shownRaster()) return state.map ? "" : "Fitting…";
     return state.imagined.length ? "Drag a new AP, and watch the coverage change." : "Click anywhere to try an AP there.";
   },
   click(at) {

@@ -34,16 +34,16 @@ export function start(target) {
   change("measure", target);
 }
 
-/** What the big button measures: the selected point if it lacks runs, the next one planned, or the best spot. */
+/** With no cross on the plan: the selected point if it lacks runs, the next one planned, or the best spot. */
 export function nextTarget() {
   const lacking = [pointNamed(state.selected), ...state.points.filter((point) => point.state === "to_do")];
   const planned = lacking.find((point) => point?.missing && !point.excluded);
   if (planned) return { label: planned.location, target: { location: planned.location, redo: false } };
   const best = state.map?.advice?.place;
-  return best?.floor === state.floor ? { label: "best spot", target: { place: best } } : null;
+  return best?.floor === state.floor ? { label: "at best spot", target: { place: best } } : null;
 }
 
-/** The space bar: at the cross if it is on the plan, and otherwise as the big button. */
+/** The space bar and the big button: at the cross, if it is on the plan. */
 export function measureNow() {
   const point = state.cursor && pointAt(state.cursor);
   const next = nextTarget();
