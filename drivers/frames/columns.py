@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
+from drivers.equipment.ssid import ssid_text
 from drivers.frames.records import NO_TIME, Flags, Floats, Integers, Records
 
 PHYS = ("", "legacy", "ht", "vht", "he", "eht")
@@ -87,7 +88,7 @@ class Frames:
 
     @property
     def ssids(self) -> dict[int, str]:
-        """By transmitter, for the beacons that name their network. Bytes that are no UTF-8 are spelt out."""
+        """By transmitter, for the beacons that name their network."""
         records, rows = self.records, np.flatnonzero(self.good_beacon)
         at = records.start[rows] + self.header_bytes[rows] + 12  # past the time, interval and capabilities
         size = records.buffer[at + 1]
@@ -95,9 +96,7 @@ class Frames:
         named = np.flatnonzero(whole & (size > 0) & (size <= 32) & (records.buffer[at + 2] != 0))
         senders, first = np.unique(self.transmitter[rows[named]], return_index=True)
         return {
-            sender: records.buffer[at[n] + 2 : at[n] + 2 + size[n]]
-            .tobytes()
-            .decode(errors="backslashreplace")
+            sender: ssid_text(records.buffer[at[n] + 2 : at[n] + 2 + size[n]].tobytes())
             for sender, n in zip(senders.tolist(), named[first], strict=True)
         }
 

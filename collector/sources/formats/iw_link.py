@@ -9,6 +9,7 @@ from collector.errors import InputError
 from collector.files.text import read_text
 from collector.sources.formats.definition import Format, Reading
 from collector.sources.formats.exported import ExportedFrames
+from drivers.equipment.ssid import ssid_text
 from drivers.frames import parse_address
 from drivers.frames.columns import EHT, HE, HT, LEGACY, VHT
 
@@ -79,7 +80,7 @@ def _reading(lines: str, direction: str) -> dict[str, Any]:
 
 def _unescaped(ssid: str) -> str:
     raw = _ESCAPE.sub(lambda code: bytes.fromhex(code[1].decode()), ssid.encode())
-    return raw.rstrip(b"\0").decode(errors="backslashreplace")
+    return ssid_text(raw)
 
 
 FORMAT = Format("a log of `iw`", lambda head: _ENTRY.search(head.text), frames=_frames)

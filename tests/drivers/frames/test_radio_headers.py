@@ -147,3 +147,16 @@ def test_ppi(saved, aligned):
         (None, True, b.AP, "legacy", None, None, None, None, None),
         (None,) * 9,
     ]
+
+
+@pytest.mark.parametrize(
+    ("users", "expected"),
+    [
+        ([0x12 | 9 << 20 | 2 << 24], (9, 2)),  # rtw89 counts streams from 1
+        ([0x37 | 9 << 20 | 1 << 24], (9, 2)),  # ath12k counts from 0, and gives the station's id
+        ([0x12 | 9 << 20, 0x12 | 3 << 20], (None, None)),
+    ],
+)
+def test_a_sole_eht_user_needs_no_mark(users, expected):
+    tlv = 34, struct.pack(f"<II32x{len(users)}I", 0x04, 0, *users)
+    assert pick(rows(b.radiotap(tlvs=[tlv]) + b.data())[0], "mcs nss") == expected

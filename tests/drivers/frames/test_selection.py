@@ -96,3 +96,10 @@ def test_a_stored_capture_holds_no_payload_and_decodes_as_the_live_frames_did(sa
     again = join_frames(list(read_capture(saved(content))))
     assert to_arrow(again, exact_time=True) == to_arrow(frames, exact_time=True)
     assert again.body_bytes.tolist() == [PLAIN] * count
+
+
+@pytest.mark.parametrize(("amsdu", "step_ns"), [(True, 10**6), (False, 5000)])
+@pytest.mark.parametrize("controls", [[0x0A88], [0x0288], [0x0288, 0x0A88]])
+def test_each_subframe_of_a_split_a_msdu_counts_once(amsdu, step_ns, controls):
+    frames = (RADIO + b.data(bytes(PLAIN), control=each, amsdu=amsdu) for each in controls for _ in range(3))
+    assert count_datagrams(selected(*frames, step_ns=step_ns), datagram_bytes=1470) == 3

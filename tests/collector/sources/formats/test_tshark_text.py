@@ -7,6 +7,7 @@ import pytest
 from collector.errors import InputError
 from collector.sources import load
 from collector.sources.frames.file_sets import frame_tables
+from collector.sources.recognition import Kind, kind_of
 from tests.collector.sources.files import beacon, capture, frame, paper_row, summary, write
 from tests.drivers.frames import building as b
 
@@ -167,3 +168,30 @@ def test_each_reading_of_a_table_of_measurements_is_a_row(tmp_path):
         [1, "2 m", -40.5],
         [2, "4 m", -50],
     ]
+
+
+@pytest.mark.parametrize("bare", [",,\n", '"","",""\n', ",,,,\n"])
+def test_a_row_of_bare_separators_is_no_frame(tmp_path, bare):
+    text = f"frame.number,wlan_radio.signal_dbm,wlan_radio.11ac.mcs\n1,-50,7\n{bare}2,-52,7\n{bare}"
+    assert load(write(tmp_path / "a.csv", text)).warnings == ()
+    assert len(next(frame_tables(tmp_path / "a.csv"))) == 2
+
+
+@pytest.mark.parametrize("name", ["WLAN_Radio.11ac.MCS", "wlan radio.11ac.mcs", "wlan-radio 11ac mcs"])
+def test_a_retyped_field_keeps_its_meaning(tmp_path, name):
+    text = f"frame.number,frame.len,wlan_radio.signal_dbm,{name}\n1,90,-50,7\n"
+    assert list(load(write(tmp_path / "a.csv", text)).counts["mcs"]) == [7]
+
+
+@pytest.mark.parametrize("name", ["wlan_radio.11ac.msc", "wlan_radio.mcs", "VHT MCS"])
+def test_a_misspelt_field_is_named(tmp_path, name):
+    text = f"frame.number,frame.len,wlan_radio.signal_dbm,udp.port,{name}\n1,90,-50,53,7\n"
+    (warning,) = load(write(tmp_path / "a.csv", text)).warnings
+    assert f"not read: {name.lower()!r}" in warning
+
+
+def test_a_header_of_many_distances_is_no_frame(tmp_path):
+    rows = [range(1, 19), *[range(-30, -48, -1)] * 2]
+    assert (
+        kind_of(write(tmp_path / "a.csv", "\n".join(",".join(map(str, row)) for row in rows))) is Kind.TABLE
+    )
