@@ -21,6 +21,9 @@ class _Counted(io.RawIOBase):
         self._file = file
         self.count = 0
 
+    def readable(self) -> bool:
+        return True
+
     def read(self, size: int = -1, /) -> bytes:
         data = self._file.read(size)
         self.count += len(data)

@@ -79,9 +79,9 @@ TEXTS = {
     "airodump-log": "LocalTime, GPSTime, ESSID, BSSID, Power, Security, Latitude, Longitude, Type\n"
     + "".join(f"2024-05-01 09:00:00,0,a,b,{b.AP},{level}, WPA2 ,0.0,0.0,AP\n" for level in [*LEVELS, -1])
     + f"2024-05-01 09:00:00,0,a,{b.LAPTOP},-20, WPA2 ,0.0,0.0,Client\n",
-    "airodump": "\r\nBSSID, First time seen, Last time seen, channel, Speed, Privacy, Cipher, Authentication, "
-    "Power, # beacons, # IV, LAN IP, ID-length, ESSID, Key\r\n"
-    + "".join(f"{b.AP}, 0, 0, 11, 54, OPN, , , {level}, 9, 0, 0. 0. 0. 0, 3, a,b, \r\n" for level in LEVELS)
+    "airodump": "\r\nBSSID, First time seen, Last time seen, channel, Speed, Privacy, Cipher, "
+    "Authentication, Power, # beacons, # IV, LAN IP, ID-length, ESSID, Key\r\n"
+    + "".join(f"{b.AP}, 0, 0, 11, 54, OPN, , , {level}, 9, 0, 0.0.0.0, 3, a,b, \r\n" for level in LEVELS)
     + f"\r\nStation MAC, First time seen, Last time seen, Power\r\n{b.LAPTOP}, 0, 0, -20\r\n",
     "bare": "".join(f"{level}\n" for level in LEVELS),
 }

@@ -77,8 +77,9 @@ def test_avs_gives_a_signal_only_where_it_is_in_dbm(file, program):
         samples.avs(-64)[:60],
     ]
     path = file(b.pcap([header + b.data() * (len(header) == 64) for header in headers], link_type=163))
-    found = load_frames(path)[["rssi_dbm", "frequency_mhz", "rate_mbps", "receiver"]].fillna(0)
-    assert found[:3].to_numpy().tolist() == [
+    found = load_frames(path)[["rssi_dbm", "frequency_mhz", "rate_mbps", "receiver"]][:3]
+    found = found.fillna({"rssi_dbm": 0})
+    assert found.to_numpy().tolist() == [
         [-61, 5180, 6, b.LAPTOP],
         [-62, 2437, 6, b.LAPTOP],
         [0, 5180, 6, b.LAPTOP],
