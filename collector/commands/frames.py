@@ -12,6 +12,7 @@ from collector.errors import InputError
 from collector.files.atomic import refuse_overwriting
 from collector.sources.frames.batches import Datagrams, FrameRequest, read_tables
 from collector.sources.frames.output import CSV, format_of, write_csv, write_file
+from collector.tables.dialect import Dialect
 from drivers.frames import format_address, parse_address
 
 
@@ -36,12 +37,23 @@ def command(
             help="With --bssid and --station: only a capture's frames that carry UDP datagrams this long.",
         ),
     ] = None,
+    ap: options.Ap = None,
+    ssid: options.Ssid = None,
+    exclude: options.Exclude = None,
+    silent_runs: Annotated[
+        bool, typer.Option("--silent-runs", help="Add a row with no signal for each silent run of a survey.")
+    ] = False,
     redecode: options.Redecode = False,
     locations: options.Locations = None,
     bandwidth: options.Bandwidth = None,
     tx_power: options.TxPower = None,
     frequency: options.Frequency = None,
     column: options.Columns = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    not_heard: options.NotHeard = None,
+    unsigned_rssi: options.UnsignedRssi = False,
+    m_per_unit: options.MPerUnit = None,
 ) -> None:
     """Write one row for each frame. The SOURCE - is a capture on standard input."""
     as_csv = format_of(output) == CSV
@@ -56,13 +68,23 @@ def command(
     columns = options.column_map(column)
 
     reading = FrameRequest(
-        terminal.warn, columns, redecode, only, exact_time=as_csv, by_location=bool(locations)
+        terminal.warn,
+        columns,
+        redecode,
+        only,
+        exact_time=as_csv,
+        by_location=bool(locations or exclude),
+        silent_runs=silent_runs,
+        dialect=Dialect(sheet, encoding, not_heard, unsigned_rssi, m_per_unit),
     )
     tables = read_tables(sources, reading)
-    if link or supplied or locations:
+    if link or supplied or locations or ap or ssid or exclude:
         from collector.sources.frames import refining
 
         tables = refining.between(tables, link, terminal.warn) if link else tables
+        tables = refining.of_sender(tables, "ap", ap) if ap else tables
+        tables = refining.of_sender(tables, "ssid", ssid) if ssid else tables
+        tables = refining.without(tables, exclude) if exclude else tables
         tables = refining.located(tables, locations, columns, terminal.warn) if locations else tables
         tables = (refining.filled(table, supplied) for table in tables)
     if output:

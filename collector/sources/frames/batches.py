@@ -12,6 +12,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from collector.errors import InputError
+from collector.tables.dialect import Dialect
 from drivers.frames import Frames, decode_raw, is_capture, read_capture, select_test_frames, to_arrow
 
 STANDARD_INPUT = Path("-")
@@ -32,11 +33,25 @@ class FrameRequest:
     only: Datagrams | None = None
     exact_time: bool = False  # of captures, where there is no other kind of source
     by_location: bool = False  # a lone file's name then gives its `location`
+    silent_runs: bool = False  # a survey's, each as a row with no signal
+    dialect: Dialect = field(default_factory=Dialect)
 
 
 def read_tables(sources: Sequence[Path], reading: FrameRequest) -> Iterator[pa.Table]:
     """At least one table. With several sources, the column `source` says which each row is from."""
+    if not all(map(_is_capture, sources)):
+        from collector.sources.meaning import meant
+
+        sources = [
+            each
+            for path in sources
+            for each in ([path] if _is_capture(path) else meant([path], reading.warn))
+        ]
     others = {path: _other_tables(path, reading) for path in sources if not _is_capture(path)}
+    if reading.silent_runs and not any(path.is_dir() for path in others):
+        reading.warn("--silent-runs is for surveys, and none is given.")
+    if reading.dialect != Dialect() and not others:
+        reading.warn("The options that say how a table is written are not used: no table is given.")
     if reading.only and others:
         raise InputError(
             f"{next(iter(others))} is not a capture, and only a capture has the lengths that "
@@ -82,13 +97,15 @@ def _other_tables(path: Path, reading: FrameRequest) -> Iterator[pa.Table]:
     from collector.sources.recognition import Kind, kind_of
 
     if kind_of(path) is Kind.SURVEY:
-        from collector.survey import read_frames
+        from collector.sources.frames.surveys import survey_tables
 
-        yield from read_frames(path, redecode=reading.redecode, warn=reading.warn)
+        yield from survey_tables(
+            path, redecode=reading.redecode, silent_runs=reading.silent_runs, warn=reading.warn
+        )
     else:
         from collector.sources.frames.file_sets import frame_tables
 
-        for table in frame_tables(path, columns=reading.columns, warn=reading.warn):
+        for table in frame_tables(path, columns=reading.columns, warn=reading.warn, dialect=reading.dialect):
             table.attrs.clear()  # Arrow would try to store them
             yield pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
 

@@ -11,11 +11,20 @@ from collector.sources.formats import read_run
 from collector.sources.formats.definition import Reading
 from collector.sources.formats.exported import ExportedFrames
 from collector.sources.measurements import checked_readings
+from collector.sources.part import Request
 from collector.sources.recognition import Kind, kind_of
-from collector.sources.run_files import RunFile, in_folder, in_table, is_table_of_runs, refuse_repeats
+from collector.sources.run_files import (
+    RunFile,
+    in_folder,
+    in_table,
+    is_table_of_runs,
+    named_locations,
+    refuse_repeats,
+)
+from collector.tables.dialect import Dialect
 from collector.tables.problems import Warn, python_warning, rows_named, storable
-from collector.tables.table_reader import read_table
 from drivers.frames import PHYS, SCHEMA, format_address, to_arrow
+from fitting.data.observations import geometry_columns
 
 _OF_EVERY_SOURCE = (
     "frame",
@@ -37,6 +46,7 @@ _OF_RUNS = (
     ("run_bandwidth_mhz", "bandwidth_mhz", "Int64"),
     ("tx_power_dbm", "tx_power_dbm", "float64"),
 )
+_COORDINATES = ("x_m", "y_m", "ap_x_m", "ap_y_m")
 _NULLABLE = {
     **dict.fromkeys((pa.int32(), pa.int64()), pd.Int64Dtype()),
     pa.bool_(): pd.BooleanDtype(),
@@ -45,41 +55,56 @@ _NULLABLE = {
 
 
 def frame_tables(
-    path: Path, *, columns: Mapping[str, str] | None = None, warn: Warn = python_warning
+    path: Path,
+    *,
+    columns: Mapping[str, str] | None = None,
+    warn: Warn = python_warning,
+    dialect: Dialect | None = None,
 ) -> Iterator[pd.DataFrame]:
     """At least one table, all with the same columns and types. A set of files also gives each frame's run."""
-    kind = kind_of(path)
+    kind, request = kind_of(path), Request(warn, columns or {}, dialect=dialect or Dialect())
     if kind is Kind.FOLDER:
         files = in_folder(path, warn)
+        locations = named_locations(files)
     elif kind in (Kind.TABLE, Kind.EMPTY):
-        table = read_table(path, columns, warn=warn)
+        table = request.table(path)
         if not is_table_of_runs(table, path):
-            yield _readings(table, path)
+            yield _scaled(_readings(table, path), request)
             return
-        files = in_table(table, path)[0]
+        files, locations = in_table(table, path)
     else:
-        yield from _tables(RunFile(path, kind, {}, str(path)), _schema([kind]), warn)
+        yield from _tables(RunFile(path, kind, {}, str(path)), _schema([kind]), request)
         return
     refuse_repeats((file.path, file.origin) for file in files)
     schema = _schema([file.kind for file in files])
+    places = _scaled(locations.set_index("location")[geometry_columns(locations)], request)
+    places = places.dropna(axis=1, how="all").astype(float)
     for file in files:
         known = {name: value for name, value in file.said.items() if value != ""}
-        for frames in _tables(file, schema, warn):
+        for frames in _tables(file, schema, request):
             shown = file.path.relative_to(path) if kind is Kind.FOLDER else file.path
             frames["file"] = pd.Series(storable(shown.as_posix()), frames.index, "string")
             for name, said, dtype in _OF_RUNS:
                 frames[name] = pd.Series([known.get(said)] * len(frames), frames.index, dtype)
+            for name, values in places.items():
+                frames[name] = values.get(file.said["location"], np.nan)
             yield frames
+
+
+def _scaled(table: pd.DataFrame, request: Request) -> pd.DataFrame:
+    scale = request.dialect.m_per_unit
+    return table.assign(**{name: scale * table[name] for name in _COORDINATES if scale and name in table})
 
 
 def _schema(kinds: list[Kind]) -> pa.Schema:
     return SCHEMA if Kind.CAPTURE in kinds else pa.schema([SCHEMA.field(name) for name in _OF_EXPORTS])
 
 
-def _tables(file: RunFile, schema: pa.Schema, warn: Warn) -> Iterator[pd.DataFrame]:
+def _tables(file: RunFile, schema: pa.Schema, request: Request) -> Iterator[pd.DataFrame]:
+    warn = request.warn
     tables = (
         _exported(batch, file.path, schema, warn) if isinstance(batch, ExportedFrames) else to_arrow(batch)
-        for batch in read_run(file.path, Reading(warn))
+        for batch in read_run(file.path, Reading(warn, request.columns))
     )
     yield next(tables, schema.empty_table()).to_pandas(types_mapper=_NULLABLE.get)
     yield from (table.to_pandas(types_mapper=_NULLABLE.get) for table in tables)

@@ -1,7 +1,7 @@
-"""What the user may ask of tables of frames: one link only, and columns that the source lacks."""
+"""What the user may ask of tables of frames: only some rows, and columns that the source lacks."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
 from pathlib import Path
 
 import pyarrow as pa
@@ -13,18 +13,74 @@ from collector.errors import InputError
 def between(
     tables: Iterable[pa.Table], addresses: Mapping[str, str], warn: Callable[[str], None]
 ) -> Iterator[pa.Table]:
-    """The rows with those addresses, given by column."""
+    """The rows with those addresses, given by column. A table's transmitter is its BSSID."""
     rows = 0
     for table in tables:
         for name, address in addresses.items():
-            if name not in table.column_names:
+            names = _having(table, name, "bssid" if name == "transmitter" else name)
+            if not names:
                 raise InputError(f"The source has no {name} addresses. Leave out --bssid and --station.")
-            table = table.filter(pc.equal(table[name], address))
+            # Wireshark's CSV may hold only an address's second half.
+            table = _where(table, names, [address, f"00:00:00{address[8:]}"])
         rows += len(table)
         yield table
     if not rows:
         wanted = " and ".join(f"the {name} {address}" for name, address in addresses.items())
         warn(f"no frame has {wanted}. Run without --bssid and --station to see the addresses that there are.")
+
+
+def _having(table: pa.Table, *names: str) -> list[str]:
+    return [name for name in names if name in table.column_names]
+
+
+def _where(table: pa.Table, names: Sequence[str], values: Sequence[str]) -> pa.Table:
+    """The rows in which any of those columns has any of those values."""
+    found = (pc.is_in(table[name].cast(pa.string()), pa.array(values, pa.string())) for name in names)
+    return table.filter(reduce(pc.or_, found))
+
+
+def _distinct(table: pa.Table, names: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(each for name in names for each in pc.unique(table[name]).to_pylist() if each))
+
+
+def of_sender(tables: Iterable[pa.Table], option: str, wanted: str) -> Iterator[pa.Table]:
+    """The rows of one `ap`, which is named as for a fit, or of one `ssid`."""
+    from collector.tables.aps import table_of
+    from collector.tables.problems import listed, quoted
+    from collector.tables.radios import Directory
+    from fitting.floorplan.drawing import Ap
+
+    seen: dict[str, None] = {}
+    found = False
+    for table in tables:
+        names = _having(table, "ap", "bssid", "transmitter") if option == "ap" else _having(table, "ssid")
+        if not names:
+            raise InputError(f"--{option}: the rows of this source name no network. Choose with --bssid.")
+        values = _distinct(table, names)
+        seen.update(dict.fromkeys(values))
+        name = wanted if wanted in values else None
+        if name is None and option == "ap" and values:
+            name = Directory(table_of(Ap(0, 0, ap=value) for value in values)).find(wanted)
+        found |= name is not None
+        yield _where(table, names, [name] if name else [])
+    if not found:
+        raise InputError(
+            f"--{option} {quoted(wanted)}: no row has it. There are {listed([*map(quoted, seen)])}."
+        )
+
+
+def without(tables: Iterable[pa.Table], excluded: Sequence[str]) -> Iterator[pa.Table]:
+    from collector.sources.placing import loose_name
+
+    unseen = {loose_name(name): name for name in excluded}
+    wanted = set(unseen)
+    for table in tables:
+        names = [name for name in _distinct(table, ["location"]) if loose_name(name) in wanted]
+        for name in names:
+            unseen.pop(loose_name(name), None)
+        yield table.filter(pc.invert(pc.is_in(table["location"], pa.array(names, table["location"].type))))
+    if unseen:
+        raise InputError(f"--exclude {next(iter(unseen.values()))}: there is no location of that name.")
 
 
 def filled(table: pa.Table, values: Mapping[str, float]) -> pa.Table:
