@@ -1,4 +1,5 @@
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -6,20 +7,34 @@ import typer
 
 from collector import terminal
 from collector.commands import model_options, options
+from collector.commands.given_fit import given_fit
 from collector.commands.model_options import option
 from collector.errors import InputError
-from collector.files.atomic import refuse_overwriting, write_text
-from collector.files.fits import read_fit
-from collector.files.floor_plans import read_floor_plan
-from collector.tables import write_csv
+from collector.files.atomic import refuse_overwriting, replacing, write_text
+from collector.files.floor_plans import floor_plan_toml, write_floor_plan
+from collector.tables import read_aps, write_csv
 from fitting.estimation.result import Fit
+from fitting.export.layout import with_all_aps
 from fitting.export.rates import counted_probabilities, smoothed_probabilities
-from fitting.export.simulators import export_model
+from fitting.export.simulators import Export, export_model
 from fitting.export.targets import TARGETS
+from fitting.floorplan.plan import FloorPlan
 from fitting.planning.budget.curve import Propagation
+from fitting.prediction.cautions import doubts_of
+from fitting.wording import counted
 
-_RATES = "mcs"
-_CHOICES = f"{', '.join(TARGETS)} or {_RATES}"
+_RATES, _OPENINTENT, _PLAN = "mcs", "openintent", "plan"
+_CHOICES = f"{', '.join(TARGETS)}, {_RATES}, {_OPENINTENT} or {_PLAN}"
+_OF_MODELS = (
+    *("--model", "--preset", "--frequency", "--max-distance"),
+    *("--walls", "--wall", "--walls-per-m", "--floors", "--floor-plan", "--ap-at"),
+)
+_OF_BUILDINGS = ("--floor-plan", "--ap-at", "--aps")
+_TAKES = {
+    **dict.fromkeys(TARGETS, _OF_MODELS),
+    **dict.fromkeys((_OPENINTENT, _PLAN), _OF_BUILDINGS),
+    _RATES: ("--smoothed",),
+}
 
 
 def command(
@@ -39,54 +54,111 @@ def command(
     walls_per_m: model_options.WallsPerMetre = None,
     floors: model_options.Floors = None,
     floor_plan: options.FloorPlan = None,
+    ap_at: model_options.ApAt = None,
+    aps: Annotated[
+        Path | None, option("--aps", "FILE", "For openintent and plan: a table of APs to add or move.")
+    ] = None,
     smoothed: Annotated[
         bool, typer.Option("--smoothed", help="For mcs: the fit's smoothed rates, with no gaps.")
     ] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a model for ns-3, Komondor or wmediumd, with its worst error; or the MCS probabilities as CSV."""
-    name = {"ns3": "ns-3", "csv": _RATES}.get(target.lower(), target.lower())
-    if name not in (*TARGETS, _RATES):
+    """Write a model for ns-3, Komondor or wmediumd, with its worst error; the MCS probabilities as CSV; or
+    the building and its APs, as OpenIntent or as a floor plan."""
+    name = {"ns3": "ns-3", "csv": _RATES, "open-intent": _OPENINTENT}.get(target.lower(), target.lower())
+    if name not in _TAKES:
         raise InputError(f"There is no target {target!r}. Give {_CHOICES}.")
-    refuse_overwriting(output, [fit, floor_plan])
-    fitted = read_fit(fit) if fit else None
+    values = (
+        model,
+        preset,
+        frequency,
+        max_distance,
+        walls,
+        wall or None,
+        walls_per_m,
+        floors,
+        floor_plan,
+        ap_at,
+    )
+    _refuse_unused(
+        name, dict(zip(_OF_MODELS, values, strict=True)) | {"--aps": aps, "--smoothed": smoothed or None}
+    )
+    refuse_overwriting(output, [fit, floor_plan, aps])
+    fitted = given_fit(fit) if fit else None
+    plan = model_options.placed_plan(floor_plan, ap_at, fitted)
+    warnings: tuple[str, ...] = ()
     if name == _RATES:
-        if any(
-            each is not None
-            for each in (
-                model,
-                preset,
-                frequency,
-                max_distance,
-                walls,
-                wall or None,
-                walls_per_m,
-                floors,
-                floor_plan,
-            )
-        ):
+        _write_rates(fitted, smoothed, output, as_json)
+    elif name in TARGETS:
+        propagation = Propagation(
+            fitted, model, preset, walls, model_options.wall_counts(wall), walls_per_m, floors or 0, plan
+        )
+        exported = export_model(name, propagation, frequency_mhz=frequency, max_distance_m=max_distance)
+        _write_model(exported, output, as_json)
+        warnings = exported.warnings
+    else:
+        plan, warnings = with_all_aps(fitted, plan, read_aps(aps, warn=terminal.warn) if aps else ())
+        write = _write_plan if name == _PLAN else _write_openintent
+        warnings += write(plan, fitted, output, as_json)
+    for warning in dict.fromkeys((*doubts_of(fitted), *warnings)):
+        terminal.warn(warning)
+
+
+def _refuse_unused(name: str, given: dict[str, object]) -> None:
+    for flag, value in given.items():
+        if value is None or flag in _TAKES[name]:
+            continue
+        if name == _RATES:
             raise InputError(
                 "The MCS probabilities depend on no path loss model. Give only --fit and --smoothed."
             )
-        _write_rates(fitted, smoothed, output, as_json)
-        return
-    if smoothed:
-        raise InputError(f"--smoothed is for the target {_RATES}. Leave it out.")
+        takers = [each for each, flags in _TAKES.items() if flag in flags]
+        raise InputError(f"{flag} is for the target {' or '.join(takers)}. Leave it out.")
 
-    plan = read_floor_plan(floor_plan) if floor_plan else None
-    propagation = Propagation(
-        fitted, model, preset, walls, model_options.wall_counts(wall), walls_per_m, floors or 0, plan
-    )
-    exported = export_model(name, propagation, frequency_mhz=frequency, max_distance_m=max_distance)
+
+def _write_model(exported: Export, output: Path | None, as_json: bool) -> None:
     if output:
         write_text(output, exported.text)
-        terminal.note(f"Wrote {exported.model} for {name} to {output}. {exported.summary}")
+        terminal.note(f"Wrote {exported.model} for {exported.target} to {output}. {exported.summary}")
     if as_json:
         terminal.print_json(exported.to_json())
     elif not output:
         sys.stdout.write(exported.text)
-    for warning in exported.warnings:
-        terminal.warn(warning)
+
+
+def _write_openintent(
+    plan: FloorPlan, fit: Fit | None, output: Path | None, as_json: bool
+) -> tuple[str, ...]:
+    from fitting.export.openintent import export_openintent
+
+    zipped = output is not None and output.suffix.lower() != ".json"
+    exported = export_openintent(plan, fit, images=zipped)
+    if output:
+        with replacing(output) as scratch:
+            scratch.write_bytes(exported.zipped() if zipped else exported.text.encode())
+        _tell_written(plan, fit, output)
+    if as_json or not output:
+        sys.stdout.write(exported.text)
+    return exported.warnings
+
+
+def _write_plan(plan: FloorPlan, fit: Fit | None, output: Path | None, as_json: bool) -> tuple[str, ...]:
+    kept = replace(plan, pictures=tuple(each for each in plan.pictures if each.data and output))
+    if output:
+        write_floor_plan(kept, output)
+        _tell_written(plan, fit, output)
+    if as_json:
+        terminal.print_json(kept.to_json())
+    elif not output:
+        sys.stdout.write(floor_plan_toml(kept))
+    lost = "The plan's pictures are left out. To keep them, give its own file with --floor-plan, and -o FILE."
+    return (lost,) if kept != plan else ()
+
+
+def _tell_written(plan: FloorPlan, fit: Fit | None, output: Path) -> None:
+    simulated = " The fit is of a simulated survey." if fit and fit.simulated else ""
+    parts = f"{counted(len(plan.aps), 'AP')} and {counted(len(plan.segments), 'wall')}"
+    terminal.note(f"Wrote {parts} to {output}.{simulated}")
 
 
 def _write_rates(fit: Fit | None, smoothed: bool, output: Path | None, as_json: bool) -> None:

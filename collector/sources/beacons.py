@@ -60,6 +60,8 @@ def runs_of_each(files: Sequence[Heard], wanted: int | None) -> Iterator[list[Ta
         sender: max(seen, key=seen.__getitem__, default=None) for sender, seen in frequencies.items()
     }
     for file in files:
+        # A sweep has one sender. Frames of several tell of every AP in range, as a scan does.
+        method = "scan" if file.method == "monitor" and len(usual_mhz) > 1 else file.method
         runs = []
         for sender, frequency_mhz in (usual_mhz or {wanted or NO_ADDRESS: None}).items():
             if sender in file.tallies or file.could_hear(frequency_mhz):
@@ -67,6 +69,6 @@ def runs_of_each(files: Sequence[Heard], wanted: int | None) -> Iterator[list[Ta
                 if frequency_mhz and not tally.frequencies:
                     tally.frequencies[frequency_mhz] = 0
                 tally.bssid = format_address(sender) if sender != NO_ADDRESS else ""
-                tally.ssid, tally.method = ssids.get(sender, ""), file.method
+                tally.ssid, tally.method = ssids.get(sender, ""), method
                 runs.append(tally)
         yield runs

@@ -11,6 +11,7 @@ from fitting.estimation.result import Fit
 from fitting.floorplan.drawing import Ap
 from fitting.floorplan.geometry import level_distance_m
 from fitting.floorplan.plan import FloorPlan
+from fitting.prediction.ap_changes import with_changes
 from fitting.wording import listed
 
 _SAME_PLACE_M = 0.01
@@ -28,8 +29,7 @@ def with_all_aps(
     for ap in _of_fit(fit, plan) if fit else ():
         same = [n for n, each in enumerate(plan.aps) if _is_same(each, ap, alone=len(plan.aps) == 1)]
         _put(aps, same[0] if same else None, ap)
-    for ap in added:
-        _put(aps, next((n for n, each in enumerate(aps) if ap.ap and each.ap == ap.ap), None), ap)
+    aps = list(with_changes(aps, added))
     if len(aps) > 1:
         spare = (name for n in count(1) if (name := f"ap-{n}") not in {each.ap for each in aps})
         aps = [ap if ap.ap else replace(ap, ap=next(spare)) for ap in aps]

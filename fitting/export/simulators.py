@@ -12,6 +12,7 @@ from fitting.errors import FitError
 from fitting.export.approximation import EXACT_DB
 from fitting.export.targets import TARGETS, Sampled
 from fitting.planning.budget.curve import Propagation
+from fitting.prediction.cautions import doubts_of
 from fitting.prediction.path_loss import ModelSet
 
 _UNMEASURED_M = 50.0
@@ -59,6 +60,7 @@ def export_model(
         propagation = replace(propagation, model="tmb")  # Komondor's own formula
     frequency_mhz = propagation.frequency_mhz if frequency_mhz is None else frequency_mhz
     curve = propagation.curve(frequency_mhz)
+    warnings = tuple(dict.fromkeys((*doubts_of(fit), *curve.warnings)))
     farthest_m = max_distance_m or (max(curve.measured_m[1], 10.0) if curve.measured_m else _UNMEASURED_M)
 
     distance_m = np.geomspace(1, farthest_m, 400)
@@ -89,8 +91,15 @@ def export_model(
         )
     prefix = f"{translation.comment} "
     comments = [
-        textwrap.fill(remark, 100, initial_indent=prefix, subsequent_indent=prefix, break_on_hyphens=False)
-        for remark in (*remarks, *curve.warnings, *translation.advice)
+        # A name in a warning must not end its comment, nor a backslash join the code to it.
+        textwrap.fill(
+            " ".join(remark.replace("\\", "/").split()),
+            100,
+            initial_indent=prefix,
+            subsequent_indent=prefix,
+            break_on_hyphens=False,
+        )
+        for remark in (*remarks, *warnings, *translation.advice)
     ]
     return Export(
         target=target,
@@ -104,5 +113,5 @@ def export_model(
         exact=worst_db < EXACT_DB,
         summary=summary,
         text="\n".join([*comments, translation.code]),
-        warnings=curve.warnings,
+        warnings=warnings,
     )

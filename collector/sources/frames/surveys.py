@@ -33,7 +33,7 @@ def survey_tables(
         )
         if "bssid" in table.column_names:
             return joined(table, "bssid", aps)
-        for name, value in aps[:1].dropna(axis=1).items():
+        for name, value in aps[:1].dropna(axis=1, how="all").items():
             table = table.append_column(str(name), pa.repeat(value.iloc[0], len(table)))
         return table
 
