@@ -61,8 +61,9 @@ def of_sender(tables: Iterable[pa.Table], option: str, wanted: str) -> Iterator[
         name = wanted if wanted in values else None
         if name is None and option == "ap" and values:
             name = Directory(table_of(Ap(0, 0, ap=value) for value in values)).find(wanted)
-        found |= name is not None
-        yield _where(table, names, [name] if name else [])
+        if name:
+            found = True
+            yield _where(table, names, [name])
     if not found:
         raise InputError(
             f"--{option} {quoted(wanted)}: no row has it. There are {listed([*map(quoted, seen)])}."

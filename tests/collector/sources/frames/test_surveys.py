@@ -46,7 +46,7 @@ def test_a_sweeps_frames_fit_again(cli, tmp_path, name):
 def test_a_scans_readings_fit_again(cli, tmp_path):
     survey, path = tmp_path / "survey", tmp_path / "frames.csv"
     assert cli("collect", write_scan_campaign(tmp_path), "--survey", survey, "--no-prompt").code == 0
-    assert cli("frames", survey, "-o", path).code == 0
+    assert cli("frames", survey, "--silent-runs", "-o", path).code == 0
     first, again = load(survey), load(path)
     assert links(again, "ap") == links(first, "ap")
     assert again.aps[["ap", "x_m", "y_m"]].sort_values("ap").to_csv(index=False) == (
@@ -58,7 +58,7 @@ def test_a_scans_readings_fit_again(cli, tmp_path):
     ("options", "levels"),
     [
         ("--bssid 02-00-5E-00-53-01", ["-40", "-50"]),
-        ("--ap 53:02", ["-70"]),
+        ("--ap 06:00:5E:99:53:02", ["-70"]),
         ("--ssid guests", ["-70"]),
         ("--exclude Pos1", ["-50"]),
     ],
