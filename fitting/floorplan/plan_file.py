@@ -160,9 +160,9 @@ class Table:
             self.fail(f"{key} is {value!r:.40}. Write it as text in quotes.")
         return value
 
-    def pair(self, key: str, value: Any) -> Xy:
+    def pair(self, key: str, value: Any, most: float = _MAX_COORDINATE) -> Xy:
         numbers = isinstance(value, list) and all(type(part) in (int, float) for part in value)
-        if not numbers or len(value) != 2 or not all(abs(part) <= _MAX_COORDINATE for part in value):
+        if not numbers or len(value) != 2 or not all(abs(part) <= most for part in value):
             self.fail(
                 f"{key} has {value!r:.40} where a point should be. Write it as [x, y], such as [2.5, 4]."
             )
@@ -219,7 +219,7 @@ def _picture(table: Table, ap_floor: int) -> Picture:
         data = base64.b64decode(table.text("base64", ""), validate=True) or None
     except ValueError:
         table.fail("its stored bytes are damaged. Give the plan's own file with --floor-plan.")
-    origin = table.pair("origin_px", table.required("origin_px"))
+    origin = table.pair("origin_px", table.required("origin_px"), _MAX_COORDINATE / 1e-5)
     return Picture(
         table.text("file"), table.number("m_per_pixel", 1e-5, 10), origin, table.floor(ap_floor), data
     )
