@@ -12,6 +12,9 @@ import numpy as np
 from fitting.floorplan.plan import FloorPlan
 from fitting.statistics.arrays import Floats, Indices, Mask
 
+# Where heights are not known, an AP hangs about this far above the laptop.
+OVERHEAD_M = 1.5
+
 _NUMBERS = (
     *("distance_m", "walls", "floors", "floor", "height_m", "x_m", "y_m"),
     *("frequency_mhz", "bandwidth_mhz", "tx_power_dbm"),

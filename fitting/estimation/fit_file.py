@@ -15,7 +15,6 @@ from fitting.estimation.comparison import ModelFit, loss_at
 from fitting.estimation.extent import Extent, FittedAp, MeasuredLocation, Neighbours
 from fitting.floorplan.plan import FloorPlan
 from fitting.models import catalogue
-from fitting.models.building import NAME as BUILDING
 from fitting.models.definition import Estimate
 from fitting.rates.smoothed import SmoothedRates
 from fitting.rates.table import McsCell, RateCounts
@@ -67,12 +66,9 @@ def parse(document: object, newest_format: int) -> dict[str, Any]:
             f"The fit has format {document['format']}, and this release reads up to {newest_format}. "
             "Upgrade tmb-survey."
         )
-    if document["format"] == 2 and not (
-        isinstance(document["models"], dict) and BUILDING in document["models"]
-    ):
+    if document["format"] > 1 and not document["models"]:
         raise FitError(
-            "The fit has format 2 but no model of a building, so this release did not write it. Upgrade "
-            "tmb-survey, or make the fit again."
+            "The fit has format 2 and no model, which this release never writes. Upgrade tmb-survey."
         )
     try:
         # In the file, an estimate's keys stand beside the model's errors.

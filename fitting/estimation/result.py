@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from fitting.rates.smoothed import SmoothedRates
 
 
-# Format 2 holds a fit of a building. Any other is still written as format 1.
+# Format 2 holds a building, or a model whose state is past its own first format. Others are still format 1.
 FORMAT = 2
 
 
@@ -66,8 +66,9 @@ class Fit:
         return BUILDING if self.is_building else next(iter(preference(self.models, self.choices)), None)
 
     def to_json(self) -> dict[str, Any]:
+        newer = any(model.estimate.state.get("format", 1) > 1 for model in self.models.values())
         return {
-            "format": FORMAT if self.is_building else 1,
+            "format": FORMAT if self.is_building or newer else 1,
             "simulated": self.simulated,
             "data": dict(self.data),
             "best": self.best,

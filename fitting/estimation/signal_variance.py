@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ class LocationVariance:
     spot_gap_db: Mapping[str, float] | None = None  # each spot's mean less the centre's
     channel_mean_dbm: Mapping[str, float] | None = None  # the lowest channel first
     notes: tuple[str, ...] = ()  # what was measured but could not be compared
+    ap: str = ""  # among several
 
     @property
     def space_max_db(self) -> float | None:
@@ -46,6 +47,7 @@ class LocationVariance:
 
     def to_json(self) -> dict[str, Any]:
         return {
+            **({"ap": self.ap} if self.ap else {}),
             "location": self.location,
             "time_std_db": self.time_std_db,
             "space_max_db": self.space_max_db,
@@ -74,7 +76,14 @@ class _Cell:
 
 
 def variance(observations: Observations) -> list[LocationVariance]:
-    """One for each location that has runs, in the order of the locations."""
+    """One for each location that has runs, in their order; of several APs, one for each link."""
+    if len(observations.aps) > 1:  # a link that was never heard has nothing to vary
+        runs = observations.runs
+        heard = runs.groupby(["ap", "location"])["packets"].transform("sum").to_numpy() > 0
+        observations = observations.of_runs(heard)
+        names = observations.runs["ap"]
+        apart = {name: observations.of_runs((names == name).to_numpy()) for name in names.unique()}
+        return [replace(each, ap=name) for name, alone in apart.items() for each in variance(alone)]
     cells = _cells(observations)
     runs = observations.runs
     silent = runs["silent"].groupby(runs["location"]).sum().to_dict()

@@ -14,7 +14,7 @@ from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
 from fitting.models.building.draws import drawn
 from fitting.models.building.learning import of_one_ap
-from fitting.models.building.links import Places, same_spot
+from fitting.models.building.links import Places, Rays, Source, same_spot
 from fitting.models.building.model import Building, View
 from fitting.models.building.summary import usual_link
 from fitting.prediction.path_loss import ModelSet
@@ -144,16 +144,23 @@ class SignalMap:
         if self.fit.is_building or not len(places):
             return self._view(ap).at(places, sigma=sigma)
         plan = self.plan.seen_from(ap)
-        links = plan.locate(pd.DataFrame({name: getattr(places, name) for name in _PLACE}))
+        rays = Rays(Source(ap), places, plan)
         power_dbm = self.setting["tx_power_dbm"] if ap.tx_power_dbm is None else ap.tx_power_dbm
-        columns = {str(name): links[name].to_numpy() for name in links} | self.setting
-        columns |= {"distance_m": np.maximum(columns["distance_m"], _NEAREST_M), "tx_power_dbm": power_dbm}
-        points, fitted = Points.of(columns, plan), self.aps[0]
-        if not same_spot(ap, fitted):  # the shadows that were measured belong to another spot
+        columns: dict[str, Floats | float] = {name: getattr(places, name) for name in _PLACE}
+        columns |= {f"walls_{name}": count for name, count in zip(plan.materials, rays.walls.T, strict=True)}
+        columns |= self.setting | {"tx_power_dbm": power_dbm}
+        columns |= {"distance_m": np.maximum(rays.slant_m, _NEAREST_M), "floors": rays.floors}
+        points = Points.of(columns, plan)
+        if not same_spot(ap, self.aps[0]):  # the shadows that were measured belong to another spot
             points = points.without([Input.COORDINATES])
         losses = self._models.loss(points)
-        sigma_db = np.where(np.isnan(losses.sigma_db), _USUAL_SIGMA_DB, losses.sigma_db)
-        return power_dbm + self.setting["gain_db"] - losses.loss_db, sigma_db
+        sigma_db = losses.sigma_db
+        if sigma and "site" in self.fit.models and (losses.model != "site").any():
+            # Other models have one error for all places, however far from the locations.
+            sigma_db = np.fmax(sigma_db, ModelSet(self.fit, "site").loss(points).sigma_db)
+        return power_dbm + self.setting["gain_db"] - losses.loss_db, np.nan_to_num(
+            sigma_db, nan=_USUAL_SIGMA_DB
+        )
 
     @cached_property
     def _models(self) -> ModelSet:
@@ -181,7 +188,7 @@ class SignalMap:
         """For a fit of one AP: a building with the same locations and shadows."""
         table = pd.DataFrame(map(vars, self.fit.locations))
         places, ap = self._places(table.astype({"height_m": float})), self.aps[0]
-        return of_one_ap(ap, places, self._one(ap, places, True)[0], self.plan)
+        return of_one_ap(ap, places, self._one(ap, places, False)[0], self.plan)
 
 
 _PLACE = ("x_m", "y_m", "floor", "height_m")

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from fitting.data.points import OVERHEAD_M
 from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
 from fitting.statistics.arrays import Floats, Indices, Mask
 
-# Where heights are not known, nobody stands nearer to an AP than this.
-OVERHEAD_M = 1.0
+_BLUR = 0.5
 _FLOOR_APART_M = 1000.0
 
 
@@ -108,13 +108,24 @@ class Rays:
         return np.abs(self.places.floor - self.source.ap.floor)
 
     @cached_property
+    def _within_m(self) -> Floats:
+        """How far above the AP, floors apart. NaN unless both heights are known."""
+        ap = self.source.ap
+        return self.places.height_m - (np.nan if ap.height_m is None else ap.height_m)
+
+    @cached_property
+    def slant_m(self) -> Floats:
+        """As a floor plan has it: heights that are not known are equal."""
+        storeys_m = (self.places.floor - self.source.ap.floor) * self.plan.floor_height_m
+        return np.sqrt(
+            self.level_m**2 + (storeys_m + np.where(np.isnan(self._within_m), 0, self._within_m)) ** 2
+        )
+
+    @cached_property
     def distance_m(self) -> Floats:
         """Blurred by the doubt in the AP's position, as the mean of log d over that doubt would be."""
-        ap = self.source.ap
-        within_m = self.places.height_m - (np.nan if ap.height_m is None else ap.height_m)
-        rise_m = (self.places.floor - ap.floor) * self.plan.floor_height_m + np.nan_to_num(within_m)
-        blur = np.where(np.isnan(within_m), OVERHEAD_M**2, 0.1) + self.source.spread_m**2 / 2
-        return np.asarray(np.sqrt(self.level_m**2 + rise_m**2 + blur))
+        blur = np.where(np.isnan(self._within_m), OVERHEAD_M**2, 0.1) + _BLUR * self.source.spread_m**2
+        return np.asarray(np.sqrt(self.slant_m**2 + blur))
 
     @cached_property
     def walls(self) -> Floats:

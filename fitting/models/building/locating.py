@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from fitting.data.points import OVERHEAD_M
 from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
 from fitting.models.building.hearing import Hearing
 from fitting.models.building.line import Line
-from fitting.models.building.links import OVERHEAD_M, Places, Rays, Readings, Source
+from fitting.models.building.links import Places, Rays, Readings, Source
 from fitting.statistics.arrays import Floats
 
 FEWEST_PLACES = 5
@@ -22,9 +23,10 @@ _SHADOW_M, _SHADOW_SHARE = 8.0, 0.6
 _SLOPE_DB = 5.0  # how far one AP's loss for a decade strays from the building's
 _SCATTER_WEIGHT = 4.0  # the readings that the building's scatter counts for, beside an AP's own
 _OUTSIDE_M, _OUTSIDE_CHANCE = 2.0, 0.8
-# What no number of readings takes away: the strongest spot is seldom right under the AP. For each dB of
-# scatter, so that readings with none place it exactly.
+# What no number of readings takes away: the strongest spot is seldom right under the AP.
 _ASTRAY_M_PER_DB = 0.3
+# Readings that the search leaves less scatter than the first are tried against a bare line.
+_CLEAN_DB, _EXACT_DB, _LINE_UNKNOWNS = 3.0, 0.5, 4
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,14 @@ def located(
     area = _Area(places)
     searches = {i: _Search(area, readings[i], hearing, plan.floor_height_m, floors[i]) for i in floors}
     found = {index: search.first_guess(aps[index]) for index, search in searches.items()}
-    for _ in range(2):
+    for passes in (1, 2):
         sources = [found[index].source if index in found else Source(ap) for index, ap in enumerate(aps)]
         links = [
             (Rays(source, places.take(each.place), plan), each)
             for source, each in zip(sources, readings, strict=True)
         ]
         line = Line.fit(links, hearing)
-        found = {index: search.best(aps[index], line) for index, search in searches.items()}
+        found = {index: search.best(aps[index], line, passes) for index, search in searches.items()}
     return found
 
 
@@ -107,12 +109,12 @@ class _Search:
         floor = self._floors[np.argmin(np.abs(self._floors - self._places.floor[0]))]
         return Located(Source(replace(ap, x_m=x_m, y_m=y_m, floor=int(floor)), 3.0), np.inf)
 
-    def best(self, ap: Ap, line: Line) -> Located:
-        """A wide search about the loudest place, then a close one about what that found."""
+    def best(self, ap: Ap, line: Line, passes: int) -> Located:
+        """A wide search about the loudest place and, in a second pass, a close one about what that found."""
         score = _Score(self._places, self._rssi_dbm, self._shadows, line, self._hearing, self._floor_height_m)
         centre_m, reach_m = self._places.xy_m[0], max(self._area.size_m / 2, 25.0)
         floors = self._floors
-        for _ in range(2):
+        for _ in range(passes):
             spiral_m, log_area = _spiral(reach_m)
             xy_m = np.tile(centre_m + spiral_m, (len(floors), 1))
             floor = np.repeat(floors, _CANDIDATES)
@@ -128,11 +130,36 @@ class _Search:
         order = np.argsort(off_m)
         within_m = float(off_m[order][np.searchsorted(np.cumsum(weight[order]), 0.9)])
         outside = weight @ (self._area.beyond_m(xy_m) > self._area.margin_m) > _OUTSIDE_CHANCE
+        radius_m = float(np.hypot(within_m, _ASTRAY_M_PER_DB * weight @ scatter_db))
+        clean = passes > 1 and weight @ scatter_db < _CLEAN_DB
+        if clean and (exact := self._exactly(centre_m, floors[0], reach_m)):
+            centre_m, radius_m = exact
+            spread_m, outside = radius_m / 1.5, self._area.beyond_m(centre_m[None])[0] > self._area.margin_m
         x_m, y_m = centre_m.round(2).tolist()
         return Located(
             Source(replace(ap, x_m=x_m, y_m=y_m, floor=int(floors[0])), round(spread_m, 2), bool(outside)),
-            round(float(np.hypot(within_m, _ASTRAY_M_PER_DB * weight @ scatter_db)), 2),
+            round(radius_m, 2),
         )
+
+    def _exactly(self, centre_m: Floats, floor: float, reach_m: float) -> tuple[Floats, float] | None:
+        """The position and radius by least squares, if a bare line in log d fits: then no prior is needed."""
+        heard = self._places.take(slice(len(self._rssi_dbm)))
+        if len(heard) < 2 * _LINE_UNKNOWNS or (heard.floor != floor).any():
+            return None
+        rssi_db = self._rssi_dbm - self._rssi_dbm.mean()
+        for _ in range(5):
+            xy_m = centre_m + _spiral(reach_m)[0]
+            squares = (xy_m[:, :1] - heard.x_m) ** 2 + (xy_m[:, 1:] - heard.y_m) ** 2
+            folds = np.log(squares + np.array([0.01, 1.0, OVERHEAD_M**2, 4.0])[:, None, None])
+            folds -= folds.mean(axis=-1, keepdims=True)
+            explained = np.minimum(folds @ rssi_db, 0) ** 2 / ((folds**2).sum(axis=-1) + 1e-9)
+            misfit = rssi_db @ rssi_db - explained.max(axis=0)
+            centre_m, reach_m = xy_m[np.argmin(misfit)], reach_m / 2.5
+        scatter_db = float(np.sqrt(max(misfit.min(), 0) / (len(heard) - _LINE_UNKNOWNS)))
+        if scatter_db > _EXACT_DB or rssi_db.std() < 10 * _EXACT_DB:
+            return None
+        nearest_m = float(np.hypot(*(heard.xy_m - centre_m).T).min())
+        return centre_m, (0.1 + scatter_db) * (1 + nearest_m / 2)
 
     @cached_property
     def _shadows(self) -> Floats:

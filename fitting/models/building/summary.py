@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fitting.data.points import OVERHEAD_M
 from fitting.floorplan.drawing import Ap
 from fitting.models.building.kernels import Ends
 from fitting.models.building.links import Places, Rays, Source
@@ -70,7 +71,7 @@ def _curves(building: Building, grid_m: Floats, floors: float, walls: float) -> 
     blocks = [block for block in blocks if not block.source.outside] or blocks
     first = len(TREND) + 2
     crossed = _heard(building)[0][:, first : first + len(building.plan.materials)].sum(axis=0) + 1e-6
-    level_m = np.sqrt(np.maximum(grid_m**2 - (floors * building.plan.floor_height_m) ** 2 - 1, 0))
+    level_m = np.sqrt(np.maximum(grid_m**2 - (floors * building.plan.floor_height_m) ** 2 - OVERHEAD_M**2, 0))
     solution, means, variances = building.solution, [], []
     for block in blocks[:: len(blocks) // _MOST_SPOTS + 1]:
         ap = block.source.ap

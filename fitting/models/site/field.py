@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fitting.data.points import Points
+from fitting.data.points import OVERHEAD_M, Points
 from fitting.models.site.censored import widening
 from fitting.models.site.kernels import Pairs, own_variance, positions
 from fitting.models.site.kriging import Basis, Conditioned, tiles
@@ -24,6 +24,7 @@ _EXACT, _TILE, _AROUND, _ALL_OVER = 400, 128, 220, 40
 _BLOCK, _MOST_BLOCKS, _TILES_TO_CALIBRATE = 64, 6, 4
 _POINTS_AT_ONCE = 2048
 _BLEND_M = 2.0
+_FEWEST_FOR_OVERHEAD, _AGAINST_OVERHEAD = 5, 1.5  # locations; a log-likelihood
 _FLOOR_M = 10.0  # as far as a floor puts two places apart, in choosing neighbours
 
 
@@ -35,17 +36,20 @@ class Field:
     variances: Mapping[str, float]
     own: float  # the variance that a location shares with no other
     widening: float = 1.0
+    overhead_m: float = 0.0  # how far above the locations the AP is taken to hang, beyond what distances say
 
     @classmethod
     def fit(cls, terms: Terms, levels: Levels, like: Field | None = None) -> Field:
         """With `like`, its kernels serve."""
+        overhead_m = _overhead_m(levels)
+        levels = replace(levels, places=_below(levels.places, overhead_m))
         where = positions(levels.places)
         expected_db, _ = Basis(terms, 0.0).at(levels.places)
         basis = Basis(terms, float(np.mean(levels.loss_db - expected_db)))
         if like:
-            return cls(basis, levels, where, like.variances, like.own, like.widening)
+            return cls(basis, levels, where, like.variances, like.own, like.widening, overhead_m)
         blocks = [(where[rows], Conditioned(basis, levels.take(rows))) for rows in _blocks(where)]
-        field = cls(basis, levels, where, *kernel_variances(blocks))
+        field = cls(basis, levels, where, *kernel_variances(blocks), overhead_m=overhead_m)
         errors = field._left_out_errors()
         calibrated = replace(field, widening=widening(errors, 2 + len(errors) / 2))
         calibrated._solutions.update(field._solutions)
@@ -57,6 +61,7 @@ class Field:
             parts = np.array_split(np.arange(len(points)), -(-len(points) // _POINTS_AT_ONCE))
             loss_db, variance = np.hstack([self.at(points.take(rows)) for rows in parts])
             return loss_db, variance
+        points = _below(points, self.overhead_m)
         where = positions(points)
         loss_db, features = self.basis.at(points)
         variance = (features**2).sum(axis=1) + own_variance(where, self.variances) + self.own
@@ -118,12 +123,35 @@ class Field:
             "variances": dict(self.variances),
             "own": self.own,
             "widening": self.widening,
+            "overhead_m": self.overhead_m,
         }
 
     @classmethod
     def from_json(cls, document: Any, terms: Terms, levels: Levels) -> Field:
-        basis, where = Basis(terms, document["level_db"]), positions(levels.places)
-        return cls(basis, levels, where, dict(document["variances"]), document["own"], document["widening"])
+        basis, overhead_m = Basis(terms, document["level_db"]), float(document.get("overhead_m", 0.0))
+        sizes = dict(document["variances"]), document["own"], document["widening"]
+        return cls(basis, levels, positions(levels.places), *sizes, overhead_m)
+
+
+def _overhead_m(levels: Levels) -> float:
+    """Distances as seen from above make the signal soar near the AP, as it does not under a ceiling.
+
+    So the AP is taken to hang overhead, unless heights are in the distances or the readings speak against it.
+    """
+    rows = ~levels.silent & (levels.places.floors == 0)
+    x_m, y_m, distance_m, _ = positions(levels.places)[rows].T
+    if len(distance_m) < _FEWEST_FOR_OVERHEAD or (distance_m**2 - x_m**2 - y_m**2 > 0.5**2).mean() > 0.5:
+        return 0.0
+    walls, misfits = np.nan_to_num(levels.places.walls[rows]), []
+    for overhead_m in (0.0, OVERHEAD_M):
+        design = np.column_stack([np.ones(len(walls)), walls, np.log(np.hypot(distance_m, overhead_m))])
+        left_db = levels.loss_db[rows] - design @ np.linalg.lstsq(design, levels.loss_db[rows])[0]
+        misfits.append(left_db @ left_db + 1e-9)
+    return 0.0 if len(walls) / 2 * np.log(misfits[1] / misfits[0]) > _AGAINST_OVERHEAD else OVERHEAD_M
+
+
+def _below(points: Points, overhead_m: float) -> Points:
+    return replace(points, distance_m=np.hypot(points.distance_m, overhead_m)) if overhead_m else points
 
 
 def _space(where: Floats) -> Floats:

@@ -18,7 +18,7 @@ from fitting.models.site.terms import Terms
 from fitting.models.site.trend import Trend
 from fitting.statistics.arrays import Floats, Mask
 
-_FORMAT = 1
+_FORMAT = 2  # written only for a map with the AP overhead
 _FEWEST_PLACED = 5
 # A floor takes 10 dB in one building and 35 in the next.
 _UNMEASURED_FLOOR_DB = 13.0
@@ -77,7 +77,7 @@ class Site:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "format": _FORMAT,
+            "format": _FORMAT if any(field.overhead_m for field in self.fields) else 1,
             "frequency_mhz": self.frequency_mhz,
             "offsets": self.offsets,
             "run_sigma_db": self.run_sigma_db,
