@@ -16,10 +16,14 @@ def command(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the fit as JSON.")
     ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Print every model, parameter, AP and warning.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Fit the TMB parameters, compare every model at locations left out, and make the MCS table."""
-    _, fitted = request.fulfil(output)
+    with terminal.progress("Fitting"):
+        _, fitted = request.fulfil(output)
     if output:
         write_fit(fitted, output)
     if as_json:
@@ -27,4 +31,4 @@ def command(
         for warning in fitted.warnings:
             terminal.warn(warning)
     else:
-        print_fit(fitted)
+        print_fit(fitted, everything=everything)

@@ -4,10 +4,9 @@ from typing import Annotated
 
 from collector import terminal
 from collector.commands import model_options, options
+from collector.commands.given_fit import given_fit
 from collector.commands.model_options import option
 from collector.errors import InputError
-from collector.files.fits import read_fit
-from collector.files.floor_plans import read_floor_plan
 from fitting.planning.budget.curve import Propagation
 from fitting.planning.budget.link import Budget, Link, McsBudget, link_budget
 from fitting.planning.budget.radio import band_frequency_mhz, widths_mhz
@@ -60,21 +59,23 @@ def command(
     walls_per_m: model_options.WallsPerMetre = None,
     floors: model_options.Floors = None,
     floor_plan: options.FloorPlan = None,
+    ap_at: model_options.ApAt = None,
     as_json: options.Json = False,
 ) -> None:
     """Work out a link budget: each MCS's range, the APs for an area, radiated power and the best PHY rate.
 
     Repeat --band, --bandwidth, --antennas or --range to compare every combination.
     """
+    fitted = given_fit(fit) if fit else None
     propagation = Propagation(
-        fit=read_fit(fit) if fit else None,
+        fit=fitted,
         model=model,
         preset=preset,
         walls=walls,
         walls_by_type=model_options.wall_counts(wall),
         walls_per_m=walls_per_m,
         floors=floors or 0,
-        floor_plan=read_floor_plan(floor_plan) if floor_plan else None,
+        floor_plan=model_options.placed_plan(floor_plan, ap_at, fitted),
     )
     frequencies = [*map(band_frequency_mhz, band or ()), *(frequency or ())] or [propagation.frequency_mhz]
     asked = list(product(frequencies, bandwidth or [20]))
@@ -114,6 +115,10 @@ def command(
         _print_one(budgets[0])
     else:
         _print_comparison(budgets, mcs)
+    if mcs and len(budgets) == 1 and not as_json:
+        terminal.warn("--mcs is not used: it picks the MCS at which several links are compared.")
+    if ap_at and not floor_plan:
+        terminal.warn("--ap-at is not used: it places the AP on --floor-plan FILE.")
     if propagation.fit and propagation.fit.simulated:
         terminal.note("The fit is of a simulated survey.")
     for warning in dict.fromkeys(warning for budget in budgets for warning in budget.warnings):

@@ -1,4 +1,4 @@
-from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -6,130 +6,133 @@ import pandas as pd
 
 from collector import terminal
 from collector.commands import model_options, options
+from collector.commands.given_fit import given_fit
 from collector.commands.model_options import option
 from collector.errors import InputError
-from collector.files.fits import read_fit
-from collector.files.floor_plans import read_floor_plan
-from collector.tables import read_points
+from collector.files.atomic import refuse_overwriting
+from collector.tables import read_aps, read_points
+from collector.terminal.predictions import print_prediction, print_predictions
 from fitting.errors import FitError
-from fitting.prediction.answers import Prediction, predict_points
-from fitting.wording import counted, number
+from fitting.prediction.answers import answer
 
-_MOST_WARNINGS = 8
+_MOST_WARNINGS = 10
+_Numbers, _Counts, _Names = list[float] | None, list[int] | None, list[str] | None
 
 
 def command(
     fit: model_options.FitFile = None,
     model: model_options.ModelName = None,
-    distance: Annotated[float | None, option("--distance", "M", "The distance from the AP.")] = None,
-    walls: model_options.Walls = None,
+    distance: Annotated[_Numbers, option("--distance", "M", "The distance from the AP.")] = None,
+    walls: Annotated[_Counts, option("--walls", "N", "The walls crossed.")] = None,
     wall: model_options.WallsByType = None,
-    floors: model_options.Floors = None,
-    x: Annotated[float | None, option("--x", "M", "The point's x, from the AP or on the floor plan.")] = None,
-    y: Annotated[float | None, option("--y", "M", "The point's y.")] = None,
-    floor: Annotated[
-        int | None, option("--floor", "N", "The point's floor, as the floor plan numbers it.")
-    ] = None,
-    rssi: Annotated[float | None, option("--rssi", "DBM", "Give the rates at this RSSI.")] = None,
+    floors: Annotated[_Counts, option("--floors", "N", "The floors crossed.")] = None,
+    x: Annotated[_Numbers, option("--x", "M", "The point's x, in the survey's or the plan's terms.")] = None,
+    y: Annotated[_Numbers, option("--y", "M", "The point's y.")] = None,
+    floor: Annotated[_Counts, option("--floor", "N", "The point's floor, by its number.")] = None,
+    rssi: Annotated[_Numbers, option("--rssi", "DBM", "Give the rates at this RSSI.")] = None,
     points: Annotated[Path | None, option("--points", "FILE", "A table with a point in each row.")] = None,
+    ap: Annotated[_Names, option("--ap", "NAME", "The AP, by name or BSSID; else the strongest.")] = None,
+    aps: Annotated[Path | None, option("--aps", "FILE", "A table of APs to add, or to move.")] = None,
+    ap_at: model_options.ApAt = None,
     floor_plan: options.FloorPlan = None,
-    bandwidth: options.Bandwidth = None,
-    tx_power: options.TxPower = None,
-    frequency: options.Frequency = None,
+    bandwidth: Annotated[_Counts, option("--bandwidth", "MHZ", "Else the survey's narrowest, or 20.")] = None,
+    phy: Annotated[_Names, option("--phy", "NAME", "ht, vht, he or eht; else the survey's.")] = None,
+    tx_power: Annotated[_Numbers, option("--tx-power", "DBM", "Else the survey's, or 23.")] = None,
+    frequency: Annotated[_Numbers, option("--frequency", "MHZ", "Else the survey's, or 5180.")] = None,
     gain: Annotated[
-        float | None, option("--gain", "DB", "Antenna gains less cable losses; else the survey's.")
+        _Numbers, option("--gain", "DB", "Antenna gains less cable losses; else the survey's.")
     ] = None,
     column: options.Columns = None,
+    output: Annotated[Path | None, model_options.output("Write a table: .csv or .parquet.")] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Predict loss, RSSI, MCS and spatial streams at a distance, at an RSSI, or for a table of points."""
-    ways = (points is not None, rssi is not None, (distance, x, y) != (None, None, None))
-    if sum(ways) != 1:
+    """Predict loss, RSSI, MCS and spatial streams at a distance, at an RSSI, or for a table of points.
+
+    Repeat an option of the point for several points: --distance 5 --distance 10.
+    """
+    if sum((points is not None, bool(rssi), bool(distance or x or y))) != 1:
         raise InputError("Give one of --distance M (or --x and --y), --rssi DBM and --points FILE.")
+    if output:
+        from collector.sources.frames.output import format_of
+
+        format_of(output)
+        refuse_overwriting(output, [fit, points, aps, floor_plan])
     given = {
-        **{"distance_m": distance, "x_m": x, "y_m": y, "rssi_dbm": rssi, "floor": floor},
-        **{"walls": walls, "floors": floors},
+        **{"distance_m": distance, "x_m": x, "y_m": y, "rssi_dbm": rssi, "floor": floor, "ap": ap},
+        **{"walls": walls, "floors": floors, "phy": phy},
         **{"bandwidth_mhz": bandwidth, "tx_power_dbm": tx_power, "frequency_mhz": frequency, "gain_db": gain},
-        **{f"walls_{material}": count for material, count in model_options.wall_counts(wall).items()},
+        **{f"walls_{material}": [count] for material, count in model_options.wall_counts(wall).items()},
     }
-    table = pd.DataFrame(index=[1])
-    if points:
-        table = read_points(points, options.column_map(column), warn=terminal.warn)
-    for name, value in given.items():
-        if value is not None:
-            table[name] = table[name].fillna(value) if name in table else value
-    fitted = read_fit(fit) if fit else None
-    plan = read_floor_plan(floor_plan) if floor_plan else None
-    try:
-        predictions = predict_points(table, fit=fitted, model=model, floor_plan=plan)
-    except FitError as error:
-        raise InputError(f"{points}: {error}" if points else str(error)) from None
+    fitted = given_fit(fit) if fit else None
+    plan = model_options.placed_plan(floor_plan, ap_at, fitted)
+    changes = read_aps(aps, warn=terminal.warn) if aps else ()
+    with terminal.progress("Predicting"):
+        table = _table(points, options.column_map(column), {k: v for k, v in given.items() if v})
+        try:
+            answers = answer(table, fit=fitted, model=model, floor_plan=plan, aps=changes)
+        except FitError as error:
+            raise InputError(f"{points}: {error}" if points else str(error)) from None
+        if output:
+            _write(answers.table, output)
 
     if as_json:
-        terminal.print_json([prediction.to_json() for prediction in predictions])
-    elif points:
-        _print_table(predictions)
+        terminal.print_json([prediction.to_json() for prediction in answers.predictions()])
+    elif output:
+        terminal.note(f"Predictions written to {output}: {len(table):,}")
+    elif points or len(table) > 1:
+        print_predictions(answers.table)
     else:
-        _print_one(predictions[0], "published" if fitted is None else "fitted")
+        print_prediction(answers.predictions()[0], "published" if fitted is None else "fitted")
     if fitted and fitted.simulated:
         terminal.note("The fit is of a simulated survey.")
-    _warn(predictions)
+    terminal.warn_of(answers.warnings(), _MOST_WARNINGS, "--json gives each point's own")
 
 
-def _interval(point: Prediction) -> str:
-    return "" if point.rssi_low_dbm is None else f"{point.rssi_low_dbm:.1f} to {point.rssi_high_dbm:.1f}"
-
-
-def _percent(probability: float | None) -> str:
-    return "-" if probability is None else f"{100 * probability:.0f} %"
-
-
-def _print_one(point: Prediction, parameters: str) -> None:
-    setting = f"{point.bandwidth_mhz:g} MHz wide at {point.frequency_mhz:g} MHz, {point.tx_power_dbm:g} dBm"
-    walls = "" if point.walls is None else f" and {counted(int(point.walls), 'wall')}"
-    place = f"{point.model} ({parameters}) at {point.distance_m:.4g} m{walls}; " if point.model else ""
-    terminal.say(f"{place}{setting}")
-    terminal.say(f"Path loss  {point.path_loss_db:.2f} dB")
-    terminal.say(
-        f"RSSI       {point.rssi_dbm:.2f} dBm{f'  (90 %: {text})' if (text := _interval(point)) else ''}"
-    )
-    if point.no_link_probability is not None:
-        terminal.say(f"No link    {_percent(point.no_link_probability)}")
-    if point.phy_rate_mbps is not None:
-        terminal.say(f"PHY rate   {point.phy_rate_mbps:.0f} Mbit/s expected")
-    if point.rates:
-        terminal.say(f"Rate       MCS {point.mcs}, {counted(point.rates[0].nss, 'spatial stream')}\n")
-        likely = [rate for rate in point.rates if rate.probability >= 0.01]
-        terminal.table(
-            ("MCS", "NSS", "probability"),
-            [(str(rate.mcs), str(rate.nss), _percent(rate.probability)) for rate in likely],
-            left=0,
+def _table(
+    points: Path | None, columns: Mapping[str, str], given: Mapping[str, Sequence[object]]
+) -> pd.DataFrame:
+    """The options are the points, or fill the gaps in a file of them."""
+    for name, values in given.items():
+        if any(value != value for value in values):
+            raise InputError(f"{_flag(name)} is not a number. Give one, or leave it out.")
+    count = 1 if points else max(map(len, given.values()))
+    if uneven := [name for name, values in given.items() if len(values) not in (1, count)]:
+        cure = "a column of the table" if points else f"once for each of the {count} points"
+        raise InputError(
+            f"{_flag(uneven[0])} is given {len(given[uneven[0]])} times. Give it once, or {cure}."
         )
+    if not points:
+        if columns:
+            terminal.warn("--column is not used: it maps the headers of --points FILE.")
+        rows = {name: list(values) * (count // len(values)) for name, values in given.items()}
+        return pd.DataFrame(rows, index=range(1, count + 1))
+    table = read_points(points, columns, warn=terminal.warn)
+    for name, (value,) in given.items():
+        stated = table[name].notna() & (table[name] != "") if name in table else pd.Series(False, table.index)
+        if stated.all():
+            terminal.warn(f"{_flag(name)} is not used: every row of {points} gives its own {name}.")
+        table[name] = table[name].where(stated, value) if stated.any() else value
+    return table
 
 
-def _print_table(predictions: list[Prediction]) -> None:
-    terminal.table(
-        ("point", "model", "m", "loss dB", "RSSI dBm", "90 %", "MCS", "NSS", "Mbit/s", "no link"),
-        [
-            (
-                f"{point.location or position}{' *' if point.extrapolated else ''}",
-                point.model or "-",
-                *(number(value, 1) for value in (point.distance_m, point.path_loss_db, point.rssi_dbm)),
-                _interval(point),
-                *(number(value, 0) for value in (point.mcs, point.nss, point.phy_rate_mbps)),
-                _percent(point.no_link_probability),
-            )
-            for position, point in enumerate(predictions, 1)
-        ],
-        left=2,
-    )
-    if any(point.extrapolated for point in predictions):
-        terminal.say("* extrapolated")
+def _flag(name: str) -> str:
+    if name.startswith("walls_"):
+        return "--wall"
+    return "--" + "-".join(word for word in name.split("_") if word not in ("m", "db", "dbm", "mhz"))
 
 
-def _warn(predictions: list[Prediction]) -> None:
-    warnings = Counter(warning for point in predictions for warning in point.warnings)
-    for warning, count in warnings.most_common(_MOST_WARNINGS):
-        terminal.warn(warning if len(predictions) == 1 else f"{counted(count, 'point')}: {warning}")
-    if len(warnings) > _MOST_WARNINGS:
-        terminal.warn(f"{len(warnings) - _MOST_WARNINGS} more; --json gives each point's own.")
+def _write(table: pd.DataFrame, output: Path) -> None:
+    import pyarrow as pa
+
+    from collector.sources.frames.output import write_file
+
+    text = ("location", "ap", "model", "phy")
+    columns = {
+        str(name): pa.array(
+            column.round(6) if column.dtype == float else column,
+            pa.string() if name in text else None,
+            from_pandas=True,
+        )
+        for name, column in table.items()
+    }
+    write_file([pa.table(columns)], output)

@@ -18,6 +18,7 @@ BAND_PHYS = {  # the usual one first
     "5 GHz": ("vht", "ht", "he", "eht"),
     "6 GHz": ("he", "eht"),
 }
+BAND_WIDTHS_MHZ = {"2.4 GHz": (20, 40), "5 GHz": (20, 40, 80, 160), "6 GHz": (20, 40, 80, 160, 320)}
 _AMENDMENTS = {"n": "ht", "ac": "vht", "ax": "he", "be": "eht"}
 _DATA_SUBCARRIERS = {
     "ht": {20: 52, 40: 108},

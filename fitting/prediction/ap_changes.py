@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import count
 
+import pandas as pd
+
 from fitting.errors import FitError
 from fitting.floorplan.drawing import Ap
 from fitting.wording import listed
@@ -60,3 +62,12 @@ def _only_floor(aps: Sequence[Ap], row: Ap) -> int:
             f"{listed([str(floor) for floor in floors])}. Add a `floor` column."
         )
     return floors[0] if floors else 0
+
+
+def aps_of_table(table: pd.DataFrame) -> tuple[Ap, ...]:
+    """From the columns of a table of APs."""
+    known = table.reindex(columns=["x_m", "y_m", "floor"]).apply(pd.to_numeric, errors="coerce")
+    if known[["x_m", "y_m"]].isna().any(axis=None):
+        raise FitError("An AP to add or move has no position. Give each one x_m and y_m.")
+    rows = table.assign(**known).to_dict("records")
+    return tuple((FloorlessAp if pd.isna(row["floor"]) else Ap).from_row(row) for row in rows)

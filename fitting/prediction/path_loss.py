@@ -1,6 +1,7 @@
 """Path loss at many points at once, from a fit or from published parameters."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +12,13 @@ from fitting.estimation.choice import preference
 from fitting.estimation.comparison import allowed, loss_at
 from fitting.estimation.result import Fit
 from fitting.models import model_named
+from fitting.models.building import NAME as BUILDING
 from fitting.models.definition import Estimate, Model
+from fitting.prediction.materials import unmeasured, without
+from fitting.prediction.monotone import shortfall_db, with_floors, with_walls
 from fitting.rates.published import published_counts
 from fitting.rates.table import RateCounts
-from fitting.statistics.arrays import Floats
+from fitting.statistics.arrays import Floats, Indices, Mask
 from fitting.statistics.gaussian import Z_90, student_90
 
 DEFAULT_MODEL = "tmb"
@@ -31,6 +35,7 @@ class Losses:
     model: NDArray[np.object_]
     loss_db: Floats
     sigma_db: Floats  # of a run's mean about `loss_db`; NaN where nothing is known of it
+    raised_db: Floats  # the part of `loss_db` that keeps a wall or a floor from amplifying
 
 
 class ModelSet:
@@ -38,7 +43,8 @@ class ModelSet:
 
     def __init__(self, fit: Fit | None = None, model: str | None = None) -> None:
         self.fit = fit
-        self.model = DEFAULT_MODEL if fit is None and model is None else model
+        self.model = DEFAULT_MODEL if fit is None and model is None else model and model.strip().lower()
+        self._takes_floors: dict[str, bool] = {}
         if self.model is not None:
             self.estimate(self.model)
 
@@ -47,7 +53,7 @@ class ModelSet:
         return published_counts() if self.fit is None else self.fit.rate_counts
 
     def estimate(self, name: str) -> Estimate:
-        published = model_named(name).published
+        published = None if name == BUILDING else model_named(name).published
         if self.fit is None:
             if published is None:
                 raise FitError(f"The model {name} has no published parameters. Fit a survey, and give --fit.")
@@ -59,27 +65,97 @@ class ModelSet:
             )
         return self.fit.models[name].estimate
 
-    def loss(self, points: Points) -> Losses:
-        losses = Losses(np.full(len(points), None, object), *np.full((2, len(points)), np.nan))
-        gives = np.column_stack([points.gives(given) for given in Input])
-        for kind in np.unique(gives, axis=0):
-            rows = np.flatnonzero((gives == kind).all(axis=1))
-            given = [name for name, has in zip(Input, kind, strict=True) if has]
-            fit = None if self.model else self.fit
-            for name in preference(fit.models, fit.choices, given) if fit else [self.model]:
-                model, here = model_named(str(name)), points.take(rows)
-                loss_db = loss_at(model, self.estimate(model.name), here)
-                answered = ~np.isnan(loss_db)
-                if answered.any():
-                    losses.model[rows[answered]] = model.name
-                    losses.loss_db[rows[answered]] = loss_db[answered]
-                    losses.sigma_db[rows[answered]] = self._sigma_db(model, here.take(answered))
-                rows = rows[~answered]
-                if not len(rows):
-                    break
-            else:
-                raise FitError(self._why_not(points.take(rows[:1])))
+    def loss(self, points: Points, counted: Mask | None = None) -> Losses:
+        """`counted` marks the points whose walls or floors the user counted: more of those never help.
+
+        Where no model is named, one that has a loss for floors answers a point on another floor, and a wall
+        of a material that was not measured costs what such walls usually do.
+        """
+        counted = np.zeros(len(points), bool) if counted is None else counted
+        strange = unmeasured(self.fit, points)
+        priced = [] if self.model else [each for each in strange if each.loss_db is not None]
+        behind = sum((each.count for each in priced), np.zeros(len(points))) > 0
+        losses = self._by_inputs(without(points, priced) if priced else points, counted, behind)
+        for each in priced:
+            losses.loss_db[:] += each.count * (each.loss_db or 0.0)
+        if strange:
+            losses.sigma_db[:] = np.hypot(
+                losses.sigma_db, sum(each.count * each.doubt_db for each in strange)
+            )
         return losses
+
+    def takes_floors(self, name: str, points: Points) -> bool:
+        """Whether the model has a loss for a floor, as tried at a point with no wall in the way."""
+        if name not in self._takes_floors:
+            model, plan = model_named(name), points.floor_plan
+            probe = {"distance_m": 5, "walls": 0, "frequency_mhz": points.frequency_mhz[0]}
+            if Input.FLOOR_PLAN in model.needs:
+                probe |= {"x_m": points.ap_xy_m[0] + 0.01, "y_m": points.ap_xy_m[1]}
+            level_db, apart_db = (
+                loss_at(model, self.estimate(name), with_floors(Points.of(probe, plan), floors))[0]
+                for floors in (0, 1)
+            )
+            self._takes_floors[name] = bool(abs(apart_db - level_db) > 0)
+        return self._takes_floors[name]
+
+    def _by_inputs(self, points: Points, counted: Mask, behind: Mask) -> Losses:
+        """`behind` marks the points whose counts leave out some of the plan's walls."""
+        losses = Losses(np.full(len(points), None, object), *np.full((3, len(points)), np.nan))
+        marks = [*(points.gives(given) for given in Input), behind, points.floors > 0]
+        kinds = 2 ** np.arange(len(marks)) @ np.array(marks)
+        for kind in np.unique(kinds):
+            rows = np.flatnonzero(kinds == kind)
+            given = [name for name in Input if points.gives(name)[rows[0]]]
+            usual = (
+                [self.model]
+                if self.model or not self.fit
+                else preference(self.fit.models, self.fit.choices, given)
+            )
+            first, names = str(next(iter(usual), None)), [str(name) for name in usual]
+            if behind[rows[0]]:
+                names = [name for name in names if Input.FLOOR_PLAN not in model_named(name).needs] or names
+            if points.floors[rows[0]] > 0 and len(names) > 1:
+                # Only `site` is honestly unsure of a floor where the survey crossed none.
+                unsure = "site" if self.fit and not self.fit.extent.most_floors else None
+                names.sort(key=lambda name: name != unsure)
+                able = next((name for name in names if self.takes_floors(name, points)), first)
+                names.sort(key=lambda name: name != able)
+            unanswered = rows
+            for name in names:
+                if len(unanswered):
+                    unanswered = self._answer(losses, model_named(name), points, unanswered, counted)
+            if len(unanswered):
+                raise FitError(self._why_not(points.take(unanswered[:1])))
+            if len(others := rows[counted[rows] & (losses.model[rows] != first)]):
+                self._hold_above_fewer(losses, points.take(others), others, behind[others])
+        return losses
+
+    def _answer(self, losses: Losses, model: Model, points: Points, rows: Indices, counted: Mask) -> Indices:
+        """Fills in those of the rows that the model can answer, and returns the others."""
+        formula = partial(loss_at, model, self.estimate(model.name))
+        here = points if len(rows) == len(points) else points.take(rows)
+        loss_db = formula(here)
+        answered = ~np.isnan(loss_db)
+        raised_db = np.zeros(len(rows))
+        if (checked := answered & counted[rows]).any():
+            most_floors = self.fit.extent.most_floors if self.fit else None
+            raised_db[checked] = shortfall_db(formula, here.take(checked), most_floors)
+        if answered.any():
+            done = rows[answered]
+            losses.model[done], losses.raised_db[done] = model.name, raised_db[answered]
+            losses.loss_db[done] = (loss_db + raised_db)[answered]
+            losses.sigma_db[done] = self._sigma_db(model, here if answered.all() else here.take(answered))
+        return rows[~answered]
+
+    def _hold_above_fewer(self, losses: Losses, points: Points, rows: Indices, behind: Mask) -> None:
+        """A model that stands in for the chosen one promises no more than that does with less in the way."""
+        no_walls = with_walls(points, np.zeros((len(points), len(points.walls_by_type) + 1)))
+        for fewer, has in ((with_floors(points, 0), points.floors > 0), (no_walls, points.walls > 0)):
+            if has.any():
+                least_db = self._by_inputs(fewer.take(has), np.ones(has.sum(), bool), behind[has]).loss_db
+                short_db = np.maximum(least_db - losses.loss_db[rows[has]], 0)
+                losses.loss_db[rows[has]] += short_db
+                losses.raised_db[rows[has]] += short_db
 
     def _sigma_db(self, model: Model, points: Points) -> Floats | float:
         estimate = self.estimate(model.name)
@@ -96,6 +172,8 @@ class ModelSet:
         return error_db * (student_90(locations) / Z_90 if locations else 1.0)
 
     def _why_not(self, point: Points) -> str:
+        if self.fit and self.fit.is_building:
+            return "The fit is of a building's APs together, so it gives RSSI and no path loss."
         if self.fit and not self.fit.models:
             return "The fit has no path loss model, only rates. Give --rssi, or fit again with --locations."
         if self.model is None:

@@ -1,9 +1,8 @@
-"""Checks a table of points to predict at, and fills in what it leaves unsaid."""
+"""Checks a table of points to predict at, and says what stands for a setting that it leaves unsaid."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,14 +11,12 @@ from fitting.data import phy
 from fitting.data.observations import GEOMETRY, WALL_TYPE_PREFIX
 from fitting.errors import FitError
 from fitting.estimation.extent import Extent
-from fitting.floorplan.geometry import distances_m
-
-if TYPE_CHECKING:
-    from fitting.floorplan.plan import FloorPlan
+from fitting.statistics.arrays import Mask
 
 DEFAULT_BANDWIDTH_MHZ = 20.0
 DEFAULT_TX_POWER_DBM = 23.0
 
+_TEXT = ("location", "ap", "phy")
 _Rule = tuple[Callable[[pd.Series], pd.Series], str]
 _COUNT: _Rule = (lambda n: n.between(0, 1000), "a count from 0")
 _METRES: _Rule = (lambda m: m.abs() <= 1e7, "a number of metres")
@@ -52,34 +49,32 @@ def default_setting(extent: Extent | None) -> dict[str, float]:
     }
 
 
-def completed(
-    points: pd.DataFrame, extent: Extent | None, plan: FloorPlan | None, *, strict: bool
-) -> pd.DataFrame:
-    """Every known column, as numbers. An error names the row by the table's index."""
+def checked(points: pd.DataFrame, *, strict: bool) -> pd.DataFrame:
+    """Every known column, with NaN or "" where it is not given. `row` is the index, for errors to name."""
     rules = _RULES | {str(name): _COUNT for name in points if str(name).startswith(WALL_TYPE_PREFIX)}
-    if strict and (unknown := [str(name) for name in points if name not in rules]):
-        raise FitError(f"A point has no {unknown[0]!r}. It may give {', '.join(_RULES)}, walls_<material>.")
+    if strict and (unknown := [str(name) for name in points if name not in (*rules, *_TEXT)]):
+        known = ", ".join([*_RULES, *_TEXT])
+        raise FitError(f"A point has no {unknown[0]!r}. It may give {known}, walls_<material>.")
     table = pd.DataFrame({name: _numbers(points, name, rule) for name, rule in rules.items()})
-    table = table.reset_index(drop=True).fillna(default_setting(extent))
-    table["location"] = points["location"].fillna("").astype(str).to_numpy() if "location" in points else ""
-    for frequency_mhz in table["frequency_mhz"].unique():
+    for name in _TEXT:
+        table[name] = points[name].fillna("").astype(str).to_numpy() if name in points else ""
+    table["row"] = points.index
+    for frequency_mhz in table["frequency_mhz"].dropna().unique():
         phy.band(frequency_mhz)
-
-    if plan is not None and (table["x_m"].notna() & table["y_m"].notna()).any():
-        table = plan.locate(table)
-    elif plan is None:
-        table["distance_m"] = distances_m(table)
-    by_type = table.filter(like=WALL_TYPE_PREFIX)
-    table["walls"] = table["walls"].fillna(by_type.sum(axis=1, min_count=1))
-
-    unplaced = table["rssi_dbm"].isna() & table["path_loss_db"].isna() & ~(table["distance_m"] > 0)
-    if unplaced.any():
-        row = int(np.argmax(unplaced))
-        cause = "lies on the AP itself" if table["distance_m"].iloc[row] == 0 else "does not say where it is"
-        raise FitError(
-            f"{_row(points, row)}The point {cause}. Give a distance, both coordinates, or an RSSI."
-        )
+    for written in set(table["phy"].unique()) - {""}:
+        rows = (table["phy"] == written).to_numpy()
+        try:
+            table.loc[rows, "phy"] = phy.phy_named(written)
+        except FitError as error:
+            raise row_error(table, rows, str(error)) from None
     return table
+
+
+def row_error(table: pd.DataFrame, wrong: Mask, problem: str) -> FitError:
+    """Names the first wrong row of a `checked` table, unless it is the only one."""
+    label = table["row"].iloc[int(np.argmax(wrong))]
+    alone = len(table) == 1 and table.index[0] == 0
+    return FitError(problem if alone else f"Row {label}: {problem}")
 
 
 def _numbers(points: pd.DataFrame, name: str, rule: _Rule) -> np.ndarray:

@@ -85,7 +85,7 @@ class SmoothedRates:
             for dbm, streams, rate in np.argwhere(total).tolist()
         ]
         phys = {
-            each: _commonest({name: own[width == each] for name, own in shares.items()})
+            each: _commonest({name: packets[(names == name) & (width == each)] for name in shares})
             for each in sorted(set(width.tolist()))
         }
         smoothing = best_smoothing(folds[_commonest(shares)] if shares else {})

@@ -21,7 +21,7 @@ _FEWEST = 5
 _LEAST_GAP_DB = 12.0  # a body, a door or a fade does less
 # How often a clean survey may show so large a gap anywhere: with no explanation, with a slip of the pen that
 # explains it, and with such a slip in a distance that lies far outside the others.
-_ODDS, _ODDS_WITH_SLIP, _ODDS_WITH_STRAY_SLIP = 0.002, 0.05, 1.0
+_ODDS, _ODDS_WITH_SLIP, _ODDS_WITH_STRAY_SLIP = 0.001, 0.02, 1.0
 _WALLS_UNCOUNTED = 100  # how much likelier they make a weak location
 _MOST_FREEDOM = 20  # shadowing has heavier tails than the normal, however many locations there are
 _STRAY = 1.5  # times the farthest of the others
@@ -95,14 +95,21 @@ class _Survey:
     def _judged(self, row: int, line: Line, kept: Mask) -> Misfit | None:
         expected_db, sigma_db = (float(each[0]) for each in line.at(self.design[[row]]))
         gap_db = self.loss_db[row] - expected_db
-        unshared_db = gap_db - np.clip(self._shadow_db(row, line), *sorted((0, gap_db)))
-        odds = 2 * len(kept) * chance_beyond(abs(unshared_db) / sigma_db, min(line.freedom, _MOST_FREEDOM))
-        if abs(unshared_db) < _LEAST_GAP_DB or odds > _ODDS_WITH_STRAY_SLIP:
+        distances_m = 10 ** (self.design[:, 1] / 10)
+        others_m = distances_m[kept]
+        stray = not min(others_m.min() / 2, 0.9) < distances_m[row] < others_m.max() * _STRAY
+
+        def odds_of(gap_db: float) -> float:
+            chance = chance_beyond(abs(gap_db) / sigma_db, min(line.freedom, _MOST_FREEDOM))
+            return 2 * len(kept) * chance if abs(gap_db) >= _LEAST_GAP_DB else np.inf
+
+        most = _ODDS_WITH_STRAY_SLIP if stray else _ODDS_WITH_SLIP
+        if odds_of(gap_db) > most:
             return None
-        link, others_m = self.links.iloc[row], self.links["distance_m"].to_numpy()[kept]
-        stray = not others_m.min() / 2 < link["distance_m"] < others_m.max() * _STRAY
-        if odds > _ODDS_WITH_SLIP and not stray:
+        odds = odds_of(gap_db - np.clip(self._shadow_db(row, line), *sorted((0, gap_db))))
+        if odds > most:
             return None
+        link = self.links.iloc[row]
         slip = self._slip(row, line, others_m)
         hidden_walls = gap_db > 0 and np.isnan(link["walls"])
         if odds > _ODDS / (_WALLS_UNCOUNTED if hidden_walls else 1) and not slip:

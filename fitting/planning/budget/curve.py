@@ -15,15 +15,24 @@ from fitting.errors import FitError
 from fitting.estimation.comparison import loss_at
 from fitting.estimation.result import Fit
 from fitting.models import model_named
+from fitting.models.building import NAME as BUILDING
 from fitting.models.tmb import TMB
 from fitting.planning.budget.presets import PRESETS, preset_slope
+from fitting.prediction.building_signal import usual_signal
+from fitting.prediction.extrapolation import of_place
+from fitting.prediction.materials import material_remarks, unmeasured
+from fitting.prediction.monotone import AMPLIFIES
 from fitting.prediction.path_loss import ModelSet
+from fitting.prediction.point_table import default_setting
+from fitting.prediction.signal import SignalMap
+from fitting.prediction.unused import MISCOUNTED, takes_materials, takes_walls
 from fitting.statistics.arrays import Floats
 
 if TYPE_CHECKING:
     from fitting.floorplan.plan import FloorPlan
 
 _BEARINGS, _RINGS = 72, 48
+_ASSUMED_POWER_DBM = 20.0  # within the EIRP limit of every band
 Losses = Callable[[Floats], tuple[Floats, Floats]]
 
 
@@ -64,6 +73,14 @@ class Propagation:
         """Where none is asked for."""
         return self.fit.extent.frequency_mhz if self.fit else phy.ASSUMED_FREQUENCY_MHZ
 
+    @property
+    def tx_power_dbm(self) -> float:
+        """Where none is asked for: the survey's."""
+        if not (self.fit and self.fit.is_building):
+            return default_setting(self.fit.extent if self.fit else None)["tx_power_dbm"]
+        known_dbm = SignalMap(self.fit).usual_power_dbm
+        return _ASSUMED_POWER_DBM if known_dbm is None else known_dbm
+
     def curve(
         self, frequency_mhz: float, bandwidth_mhz: float = np.nan, tx_power_dbm: float = np.nan
     ) -> Curve:
@@ -84,6 +101,8 @@ class Propagation:
             "bandwidth_mhz": bandwidth_mhz,
             "tx_power_dbm": tx_power_dbm,
         }
+        if self.fit and self.fit.is_building:
+            return _carried(self._of_building(self.fit), self.frequency_mhz, frequency_mhz)
         name = ModelSet(self.fit, self.model).model or self._best(setting)
         state = ModelSet(self.fit, name).estimate(name).state
         measured_m = self.fit.extent.distance_range_m if self.fit else state.get("distance_range_m")
@@ -99,6 +118,7 @@ class Propagation:
 
     def _points(self, distance_m: Floats, setting: Mapping[str, float]) -> Points:
         walls = self.walls if self.walls_per_m is None else self.walls_per_m * distance_m
+        walls = None if self._miscounted else walls
         by_type = {f"walls_{material}": count for material, count in self.walls_by_type.items()}
         columns = {"distance_m": distance_m, "walls": walls, "floors": self.floors, **by_type, **setting}
         return Points.of(columns, self.floor_plan or (self.fit.floor_plan if self.fit else None))
@@ -118,20 +138,58 @@ class Propagation:
                 f"{'the survey' if surveyed else 'the office of the TMB paper'}. Give --walls or "
                 "--walls-per-m."
             )
-        model_set = ModelSet(self.fit, name)
+        model_set = ModelSet(self.fit, self.model)
 
         def at(distance_m: Floats) -> tuple[Floats, Floats]:
             points = here._points(distance_m, setting)
-            losses = model_set.loss(points)
+            losses = model_set.loss(points, np.ones(len(points), bool))
             # A model's own error is with the walls known. TMB's is with this very guess at them.
             guessed_db = guessing.loss(points).sigma_db if guessing else np.nan
             return losses.loss_db, np.fmax(losses.sigma_db, guessed_db)
 
         point = here._points(np.array([10.0]), setting)
-        level = replace(point, floors=np.zeros(1))
-        feels_floors = model_set.loss(point).loss_db[0] != model_set.loss(level).loss_db[0]
-        takes_walls = Input.WALLS in (*model_named(name).needs, *model_named(name).optional)
-        return Curve(name, at, warnings=(*warnings, *self._unused(name, takes_walls, feels_floors)))
+        warnings += self._beyond(point, model_set.model)
+        if model_set.loss(point, np.ones(1, bool)).raised_db[0] > 0:
+            warnings.append(AMPLIFIES)
+        walls = takes_walls(model_set, name)
+        warnings += self._unused(name, walls, model_set.takes_floors(name, point))
+        strange = {each.material for each in unmeasured(self.fit, point)}
+        if walls and not takes_materials(model_set, name) and self.walls_by_type.keys() - strange:
+            warnings.append(f"{name} counts every wall alike, so the material is not used.")
+        return Curve(name, at, warnings=tuple(warnings))
+
+    def _of_building(self, fit: Fit) -> Curve:
+        """A usual AP's signal, as a loss from the power that the APs had or are taken to have."""
+        ModelSet(fit, self.model)  # refuses another model than the building's
+        signals, drawn = SignalMap(fit), fit.extent.most_walls is not None
+        radiated_dbm = self.tx_power_dbm + fit.extent.gain_db
+
+        def points(distance_m: Floats) -> Points:
+            return self._points(distance_m, {}).without([] if drawn else [Input.WALLS])
+
+        def at(distance_m: Floats) -> tuple[Floats, Floats]:
+            rssi_dbm, sigma_db, _ = usual_signal(signals, points(distance_m))
+            return radiated_dbm - rssi_dbm, sigma_db
+
+        point = points(np.array([10.0]))
+        warnings = [*self._beyond(point, None), *self._unused(BUILDING, drawn, floors=True)]
+        if usual_signal(signals, point)[2][0] > 0:
+            warnings.append(AMPLIFIES)
+        if signals.usual_power_dbm is None:
+            warnings.append(
+                f"The APs' TX power is not known, so a usual one is taken to send at {_ASSUMED_POWER_DBM:g} "
+                "dBm. At that power the signal is as measured; other powers, and losses, are relative to it."
+            )
+        return Curve(BUILDING, at, fit.extent.distance_range_m, tuple(warnings))
+
+    def _beyond(self, point: Points, named: str | None) -> list[str]:
+        """Walls and floors of a number or a kind that the survey did not cross."""
+        if self.fit is None:
+            return []
+        counts = {"distance_m": np.nan, "floors": point.floors, "walls": point.walls}
+        table = pd.DataFrame(counts | ({} if self.walls_per_m is None else {"walls": np.nan}))
+        remarks = (*of_place(self.fit.extent, table), *material_remarks(self.fit, point, named))
+        return [remark.text for remark in remarks if len(remark.rows)]
 
     def _around(self, name: str, setting: Mapping[str, float]) -> Curve:
         """The mean over circles around the AP, within the plan. Their spread adds to the model's own."""
@@ -166,15 +224,24 @@ class Propagation:
             warnings.append(
                 f"It has no loss for {1 - answered.mean():.0%} of those points, which are left out."
             )
-        return Curve(name, at, warnings=(*warnings, *self._unused(name, walls=False, floors=True)))
+        return Curve(name, at, warnings=(*warnings, *self._unused(name, walls=False, floors=True, plan=True)))
+
+    @property
+    def _miscounted(self) -> bool:
+        return self.walls is not None and self.walls < sum(self.walls_by_type.values())
 
     @property
     def _has_walls(self) -> bool:
         return self.walls is not None or self.walls_per_m is not None or bool(self.walls_by_type)
 
-    def _unused(self, name: str, walls: bool, floors: bool) -> list[str]:
+    def _unused(self, name: str, walls: bool, floors: bool, plan: bool = False) -> list[str]:
         given = {"walls": self._has_walls and not walls, "floors": self.floors > 0 and not floors}
-        return [f"{name} takes no count of {what}, so it is not used." for what in given if given[what]]
+        unused = [f"{name} takes no count of {what}, so it is not used." for what in given if given[what]]
+        if self._miscounted:
+            unused.append(MISCOUNTED)
+        if self.floor_plan and not plan:
+            unused.append(f"{name} is worked out by distance, so the floor plan's walls are not used.")
+        return unused
 
 
 def _carried(curve: Curve, measured_mhz: float, frequency_mhz: float) -> Curve:

@@ -14,7 +14,7 @@ from fitting.data import phy
 from fitting.errors import FitError
 from fitting.planning.budget.curve import Curve, Propagation
 from fitting.planning.budget.radio import Antennas, chosen_phy, european_eirp_limit_dbm, sensitivities_dbm
-from fitting.prediction.point_table import default_setting
+from fitting.prediction.cautions import doubts_of
 from fitting.statistics.arrays import Floats
 
 NEAREST_M, FARTHEST_M = 1.0, 10_000.0
@@ -104,7 +104,13 @@ def link_budget(propagation: Propagation, link: Link) -> Budget:
     fit = propagation.fit
     frequency_mhz = propagation.frequency_mhz if link.frequency_mhz is None else link.frequency_mhz
     antennas = Antennas.parse(link.antennas)
-    liked = "ht" if propagation.preset else fit.rate_counts.phy if fit and fit.rate_counts.rows else None
+    liked = (
+        "ht"
+        if propagation.preset
+        else fit.rate_counts.phy_at(link.bandwidth_mhz)
+        if fit and fit.rate_counts.rows
+        else None
+    )
     phy_name = chosen_phy(frequency_mhz, link.bandwidth_mhz, antennas.streams, link.phy, liked)
     # A fitted loss holds whatever gain the survey did not declare, so adding more would count it twice.
     gain_db = _first(
@@ -131,7 +137,7 @@ def link_budget(propagation: Propagation, link: Link) -> Budget:
     sensitivity_dbm = np.array(list(by_mcs.values()))
     if link.range_m is None:
         ranges_m, powers_dbm = (
-            _reach_m(needed_db, power_dbm - sensitivity_dbm),
+            reach_m(needed_db, power_dbm - sensitivity_dbm),
             np.full(len(by_mcs), power_dbm),
         )
     else:
@@ -172,7 +178,7 @@ def link_budget(propagation: Propagation, link: Link) -> Budget:
         best_mcs=best.mcs if best else None,
         best_phy_rate_mbps=best.phy_rate_mbps if best else None,
         rates=rates,
-        warnings=(*curve.warnings, *warnings),
+        warnings=(*doubts_of(fit), *curve.warnings, *warnings),
     )
 
 
@@ -183,7 +189,7 @@ def _first(given: float | None, default: float) -> float:
 def _most_power_dbm(propagation: Propagation, link: Link, allowed_dbm: float) -> tuple[float, list[str]]:
     fit, wanted_dbm = propagation.fit, link.tx_power_dbm
     if wanted_dbm is None and ((fit and link.range_m is None) or math.isinf(allowed_dbm)):
-        wanted_dbm = default_setting(fit.extent if fit else None)["tx_power_dbm"]
+        wanted_dbm = propagation.tx_power_dbm
     if wanted_dbm is None or wanted_dbm <= allowed_dbm:
         return _first(wanted_dbm, allowed_dbm), []
     return allowed_dbm, [
@@ -192,7 +198,7 @@ def _most_power_dbm(propagation: Propagation, link: Link, allowed_dbm: float) ->
     ]
 
 
-def _reach_m(needed_db: Callable[[Floats], Floats], available_db: Floats) -> Floats:
+def reach_m(needed_db: Callable[[Floats], Floats], available_db: Floats) -> Floats:
     """The distance at which each budget is first used up: coverage beyond a hole does not count."""
     low_m, high_m = (np.full(len(available_db), end) for end in (NEAREST_M, FARTHEST_M))
     rows = np.arange(len(available_db))

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from fitting.data import phy
 from fitting.errors import FitError
 
-_WIDTHS_MHZ = {"2.4 GHz": (20, 40), "5 GHz": (20, 40, 80, 160), "6 GHz": (20, 40, 80, 160, 320)}
 _BANDS_MHZ = {"2.4": 2400.0, "5": phy.ASSUMED_FREQUENCY_MHZ, "5.2": 5200.0, "5.5": 5500.0, "6": 6000.0}
 
 
@@ -25,7 +24,7 @@ def european_eirp_limit_dbm(frequency_mhz: float) -> float:
 
 
 def widths_mhz(frequency_mhz: float) -> tuple[int, ...]:
-    return _WIDTHS_MHZ[phy.band(frequency_mhz)]
+    return phy.BAND_WIDTHS_MHZ[phy.band(frequency_mhz)]
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,7 @@ def test_a_fit_written_by_hand_needs_only_its_parameters(cli, tmp_path):
     [
         ("{", "not JSON"),
         ("[]", "not a fit"),
-        ('{"format": 2, "models": {}}', "Upgrade"),
+        ('{"format": 99, "models": {}}', "Upgrade"),
         ('{"format": 1, "models": {"tmb": {"parameters": {"l0_db": 40}}}}', "tmb lacks '"),
         ('{"format": 1, "models": {"tmb": {"parameters": {"l0_db": "x"}}}}', "l0_db"),
         ('{"format": 1, "models": 3}', "damaged"),
