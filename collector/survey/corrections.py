@@ -117,7 +117,8 @@ def standings(corrections: Sequence[Correction]) -> dict[str, Standing]:
     found: dict[str, Standing] = {}
     for each in corrections:
         before = each.name if each.merged else each.location
-        standing = found[each.name] = found.pop(before, None) or Standing([before])
+        standing = found.pop(before, Standing([before]))
+        found[each.name] = standing
         standing.names.append(each.name)
         standing.listed |= each.listed
         standing.values |= each.values

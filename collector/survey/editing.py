@@ -36,7 +36,8 @@ def correct(store: SurveyStore, progress: Progress, edits: Mapping[str, Edit]) -
     agenda = progress.agenda
     places = {each.location: each for each in progress.locations()}
     rows = listed_now(store.folder, agenda)
-    corrections, edited = [], []
+    corrections: list[Correction] = []
+    edited: list[Location] = []
     for name, edit in edits.items():
         if name not in places:
             choices = listed(get_close_matches(name, places) or list(places), 12)
