@@ -5,10 +5,6 @@ import struct
 import time
 from contextlib import suppress
 
-from scapy.arch.linux import L2ListenSocket
-from scapy.config import conf
-from scapy.packet import Raw
-
 from drivers.equipment.protocols import RawFrame
 from drivers.errors import EquipmentError
 from drivers.monitor.interfaces import NoMonitor
@@ -21,13 +17,17 @@ _SOL_PACKET, _PACKET_STATISTICS = 263, 6
 _BUFFER_BYTES = 16 << 20
 _BATCH = 20_000
 
-# scapy's own 802.11 layer takes seconds to import, and without an entry here it warns at every socket.
-if _RADIOTAP not in conf.l2types:
-    conf.l2types.register_num2layer(_RADIOTAP, Raw)
-
 
 class CaptureSocket:
     def __init__(self, interface: str, buffer_bytes: int = _BUFFER_BYTES) -> None:
+        # Only here: the station method has no use for scapy, which is slow to import.
+        from scapy.arch.linux import L2ListenSocket
+        from scapy.config import conf
+        from scapy.packet import Raw
+
+        # Its own 802.11 layer takes seconds more, and without an entry here it warns at every socket.
+        if _RADIOTAP not in conf.l2types:
+            conf.l2types.register_num2layer(_RADIOTAP, Raw)
         self._heard = False
         self.error: str | None = None
         self._dropped = 0

@@ -12,6 +12,7 @@ from drivers.monitor.netlink import Netlink
 
 # Each poll makes some drivers query their firmware, and the paper's traffic brings four frames in this time.
 _EVERY_S = 0.05
+_WITHOUT_A_LINK_S = 0.2
 
 
 class StationPoller:
@@ -28,12 +29,13 @@ class StationPoller:
         end = time.monotonic() + wait_s
         samples = []
         while True:
-            due = min(time.monotonic() + _EVERY_S, end)
+            began = time.monotonic()
             # The station dump's own counters include beacons. Read first, this one is never ahead of it.
             rx_bytes = system.bytes_received(self._station.name)
             if peer := self._netlink.peer(self._station):
                 sample = replies.sample(peer, time.time_ns(), rx_bytes)
                 samples.append(sample._replace(bssid=self._link_bssid(peer.bssid)))
+            due = min(began + (_EVERY_S if peer else _WITHOUT_A_LINK_S), end)
             time.sleep(max(due - time.monotonic(), 0))
             if due >= end:
                 return samples

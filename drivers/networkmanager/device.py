@@ -58,9 +58,8 @@ class Device:
 
     def failures(self) -> list[int]:
         """The reason of each since this was last asked. A device forgets it within milliseconds."""
-        path = self._path()
         changes = self._bus.signals(SERVICE, f"{_DEVICE}.StateChanged")
-        return [reason for sender, (state, _, reason) in changes if (sender, state) == (path, FAILED)]
+        return [reason for path, (state, _, reason) in changes if state == FAILED and path == self._path()]
 
     def profiles(self) -> list[Profile]:
         """Those with which this device could join a network, in range or not."""

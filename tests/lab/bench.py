@@ -37,6 +37,7 @@ class Bench:
         self.run = guest.run
         self._pristine = guest.run("state")
         self._numbers = itertools.count(1)
+        self._pristine_after = 0  # that many jobs
 
     def campaign(self, locations=(_DESK,), **changes):
         """Writes one 2 s run at 20 MHz and 10 dBm, with these changes to its tables. None drops a key."""
@@ -104,7 +105,12 @@ class Bench:
             f'until now=$(state); [ "$now" = "$(<state)" ] || ((SECONDS >= {settle_s})); do sleep 1; done\n'
             'echo "$now"'
         )
+        if after == self._pristine:
+            self._pristine_after = self.guest.jobs_started
         return "\n".join(difflib.unified_diff(before.splitlines(), after.splitlines(), lineterm="", n=2))
+
+    def is_pristine(self):
+        return self._pristine_after == self.guest.jobs_started or not self.changes(settle_s=0)
 
     def tidy(self):
         """Undoes what a scenario did to provoke the collector, and nothing that the collector did."""
@@ -132,7 +138,7 @@ class Lab:
         bench, self._bench = self._bench or self._boot(), None
         bench.tidy()
         yield bench
-        if not bench.guest.busy and not bench.changes(settle_s=0):
+        if not bench.guest.busy and bench.is_pristine():
             self._bench = bench
 
     def close(self):

@@ -121,6 +121,10 @@ class Machine:
     def busy(self):
         return any(job.code is None for job in self._jobs)
 
+    @property
+    def jobs_started(self):
+        return len(self._jobs)
+
     def assert_running(self):
         if self._qemu.poll() is not None:
             console = (self.share / "console.log").read_text(errors="replace")
