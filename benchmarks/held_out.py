@@ -217,6 +217,17 @@ def memory(*_):
     yield Row("`fit` of 2,000 locations", "", result, "<= 1 GB", status == 0 and megabytes <= 1000)
 
 
+def show(rows):
+    """Prints each as it comes, and gives the exit code."""
+    missed = False
+    print(f"{'Held out':<58}{'Baseline':<24}{'Result':<26}Target")
+    for row in rows:
+        verdict = {True: "met", False: "MISSED", None: ""}[row.met]
+        print(f"{row.what:<58}{row.baseline:<24}{row.result:<26}{row.target:<9}{verdict}", flush=True)
+        missed |= verdict == "MISSED"
+    return int(missed)
+
+
 def main():
     parts = {part.__name__: part for part in (memory, paper, cetc331, silence, made_up)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
@@ -227,14 +238,7 @@ def main():
     chosen = arguments.part or list(parts)
     if {"paper", "cetc331"} & {*chosen} and not (arguments.data and (arguments.data / "upf").is_dir()):
         parser.error("give the folder that holds upf/ and sites/, or set TMB_SURVEY_TEST_DATA")
-    missed = False
-    print(f"{'Held out':<58}{'Baseline':<24}{'Result':<26}Target")
-    for name in chosen:
-        for row in parts[name](arguments.data, arguments.repeats):
-            verdict = {True: "met", False: "MISSED", None: ""}[row.met]
-            print(f"{row.what:<58}{row.baseline:<24}{row.result:<26}{row.target:<9}{verdict}", flush=True)
-            missed |= verdict == "MISSED"
-    return int(missed)
+    return show(row for name in chosen for row in parts[name](arguments.data, arguments.repeats))
 
 
 if __name__ == "__main__":

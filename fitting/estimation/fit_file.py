@@ -129,7 +129,7 @@ def damage_named(name: str) -> Iterator[None]:
         yield
     except KeyError as missing:
         raise _damaged(f"the model {name} lacks {missing}") from None
-    except (IndexError, TypeError, ValueError) as error:
+    except (AttributeError, IndexError, TypeError, ValueError) as error:
         raise _damaged(f"the model {name}: {error}") from None
 
 

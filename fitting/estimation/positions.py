@@ -9,6 +9,7 @@ import pandas as pd
 
 from fitting.data.link_signals import link_signals
 from fitting.data.observations import Observations
+from fitting.data.points import OVERHEAD_M
 from fitting.errors import FitError
 from fitting.estimation.extent import FittedAp
 from fitting.floorplan.drawing import Ap
@@ -16,8 +17,6 @@ from fitting.floorplan.plan import FloorPlan
 from fitting.models.building.links import Places, Readings, Source
 from fitting.models.building.locating import FEWEST_PLACES, located
 from fitting.wording import counted, listed
-
-_NEAREST_M = 0.5  # that a lone located AP is taken to be to any location
 
 
 @dataclass(frozen=True)
@@ -92,10 +91,11 @@ def with_lone_ap_placed(observations: Observations) -> Observations:
         f"{ap.position_radius_m:.1f} m nine times in ten{beyond}. "
         "Distances, and the parameters that follow from them, are no surer than that."
     )
+    nearest_m = min(ap.position_radius_m or 0.0, OVERHEAD_M)  # its position is too rough for less
     known = replace(observations, aps=aps.assign(**found), locate=False).of_ap(ap.ap)
     return replace(
         known,
-        locations=known.locations.assign(distance_m=known.locations["distance_m"].clip(lower=_NEAREST_M)),
+        locations=known.locations.assign(distance_m=known.locations["distance_m"].clip(lower=nearest_m)),
         warnings=(*known.warnings, note),
     )
 

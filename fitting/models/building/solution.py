@@ -16,7 +16,6 @@ from fitting.statistics.arrays import Floats, Mask, Singles
 
 STORED_DIGITS = 3  # of a reading in the fit file. It is rounded before use, so that a stored fit is the same.
 _METHOD_DB = 15.0  # between two methods' readings of one AP, which may be at different powers
-_UNHEARD_DB = 20.0  # an AP that was heard nowhere may be switched off
 
 
 class Block:
@@ -29,17 +28,20 @@ class Block:
         self.expected_dbm, self.columns = terms.at(rays)
         self.ends = Ends.of(rays, terms.turn)
         self.value_dbm, self.doubt = (values.round(STORED_DIGITS) for values in stand_ins)
+        self.factors: dict[str, float] = {}  # on the building's sizes, for this AP
+
+    def sizes_db(self, of_building: Mapping[str, float]) -> dict[str, float]:
+        return {name: size_db * self.factors.get(name, 1.0) for name, size_db in of_building.items()}
 
     def offsets(self) -> Singles | float:
-        """The covariance from levels of which nothing is known."""
-        if not self.readings.heard.any():
-            return _UNHEARD_DB**2
+        """The covariance from the offsets of other methods than the first."""
         if not (method := self.readings.method).any():
             return 0.0
         return np.asarray(_METHOD_DB**2 * ((method[:, None] == method) & (method > 0)), np.float32)
 
     def covariance(self, sizes_db: Mapping[str, float]) -> Singles:
         """Of the AP's own part of its readings."""
+        sizes_db = self.sizes_db(sizes_db)
         covariance = self.ends.covariance(self.ends, sizes_db) + self.offsets()
         return _with_diagonal(covariance, sizes_db["noise"] ** 2 / self.readings.merged)
 

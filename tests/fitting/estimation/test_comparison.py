@@ -66,3 +66,22 @@ def test_a_model_that_knows_the_settings_offsets_is_the_one_to_use():
     assert result.models["wall-factor"].held_out_rmse_db == pytest.approx(0, abs=1e-6)
     assert result.models["wall-factor"].held_out_run_rmse_db == pytest.approx(4)
     assert result.best == "site"
+
+
+def test_at_ten_locations_a_lead_of_one_standard_error_is_still_luck():
+    distance_m = np.geomspace(2, 30, 10)
+    behind = 0
+    for seed in range(6):
+        loss_db = 45 + 22 * np.log10(distance_m) + np.random.default_rng(seed).normal(0, 5, 10)
+        result = fit(survey(distance_m, loss_db), models=["site", "free-space", "tgn-e", "tgn-f"])
+        behind += not result.models["site"].tied_with_best
+        assert result.best == "site"
+    assert behind >= 2
+
+
+def test_runs_of_two_methods_are_not_pooled_in_silence():
+    observations = office()
+    runs = pd.concat([observations.runs.assign(method=method) for method in ("monitor", "station")])
+    counts = pd.DataFrame({"run": range(24), "path_loss_db": [*office_loss_db(), *office_loss_db() + 3]})
+    result = fit(replace(observations, runs=runs, counts=counts), quick=True)
+    assert any("station reads -3.0 dB against monitor" in warning for warning in result.warnings)

@@ -1,9 +1,11 @@
 import math
 
+import pandas as pd
 import pytest
 
 from collector.sources import load
 from fitting import variance
+from tests.fitting.models.building import scans
 
 HEADER = "location,spot,channel,tx_power_dbm,rssi_dbm\n"
 
@@ -105,3 +107,10 @@ def test_the_papers_figures_are_reproduced(data, cli, experiment, key, published
     assert [found[name] for name in ("7", "10", "18")] == [
         pytest.approx(each, abs=0.005) for each in published
     ]
+
+
+def test_two_aps_at_one_location_are_not_one_varying_signal():
+    table = scans.places(1)
+    read = pd.DataFrame({"location": "p0", "ap": list("aabbc"), "rssi_dbm": [-50, -52, -80, -80, None]})
+    found = variance(scans.observed(table, read, None))
+    assert {each.ap: each.time_std_db for each in found} == pytest.approx({"a": math.sqrt(2), "b": 0})

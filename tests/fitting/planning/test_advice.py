@@ -3,6 +3,7 @@ import pandas as pd
 
 from fitting import advise
 from tests.fitting.made_up import office_loss_db, survey
+from tests.fitting.models.building import scans
 
 
 def clear(distance_m, noise_db=2, **columns):
@@ -57,3 +58,21 @@ def test_with_coordinates_it_picks_the_blank_on_the_map():
 def test_with_nothing_heard_it_starts_near_the_ap():
     advice = advise(survey([40], [np.nan]), planned(distance_m=[12, 2, 30]))
     assert (advice.settled, advice.next_location) == (False, "b")
+
+
+def test_of_several_aps_it_sends_one_to_the_wing_that_was_not_scanned():
+    table = scans.places(40).query("x_m < 20")
+    advice = advise(scans.observed(table), planned(x_m=[8, 33, 12], y_m=[10, 10, 5]))
+    assert (advice.next_location, advice.locations) == ("b", len(table))
+    assert advise(scans.observed(table)).place["x_m"] > 20
+
+
+def test_a_building_settles_with_many_places_and_not_with_few():
+    assert advise(scans.observed(scans.places(70))).settled
+    assert "4 locations heard" in advise(scans.observed(scans.places(4))).summary
+
+
+def test_before_any_ap_can_be_located_it_says_what_is_lacking():
+    advice = advise(scans.observed(scans.places(3), aps=None), planned(x_m=[8, 900], y_m=[10, 0]))
+    assert (advice.settled, advice.next_location) == (False, "a")
+    assert "5 places" in advice.summary

@@ -61,3 +61,31 @@ def test_the_fit_is_repeatable_and_survives_its_file(fitted):
     again = Fit.from_json(json.loads(json.dumps(mapped(50).to_json())))
     points = {"x_m": [-3, 6, 12], "y_m": [2, 9, -14]}
     assert losses_db(again, **points) == pytest.approx(losses_db(fitted, **points))
+
+
+def test_a_missed_scan_at_the_nearest_place_is_left_out_and_named():
+    random = np.random.default_rng(4)
+    x_m, y_m = random.uniform(-15, 15, (2, 20))
+    distance_m, loss_db = np.hypot(x_m, y_m), true_loss_db(x_m, y_m) + random.normal(0, 3, 20)
+    others = distance_m > distance_m.min()
+    missed = fit(survey(distance_m, np.where(others, loss_db, np.nan), x_m=x_m, y_m=y_m), quick=True)
+    without = fit(survey(distance_m[others], loss_db[others], x_m=x_m[others], y_m=y_m[others]), quick=True)
+    assert losses_db(missed, x_m=x_m, y_m=y_m) == pytest.approx(losses_db(without, x_m=x_m, y_m=y_m))
+    assert any(f"location p{np.argmin(distance_m)}:" in note for note in missed.models["site"].notes)
+
+
+def test_the_interval_on_a_floor_that_was_not_measured_holds_light_floors_and_heavy(fitted):
+    above = predict(fit=fitted, x_m=-8, y_m=0, floors=1)
+    for floor_db in (5, 35):
+        assert above.rssi_low_dbm < 23 - true_loss_db(-8, 0) - floor_db < above.rssi_high_dbm
+
+
+@pytest.mark.parametrize("overhead_m", [0, 1.5])
+def test_the_readings_say_whether_the_ap_hangs_overhead(overhead_m):
+    random = np.random.default_rng(5)
+    x_m, y_m = random.uniform(-6, 6, (2, 40))
+    loss_db = 50 + 30 * np.log10(np.hypot(np.hypot(x_m, y_m), overhead_m)) + random.normal(0, 1, 40)
+    fitted = fit(survey(np.hypot(x_m, y_m), loss_db, x_m=x_m, y_m=y_m), quick=True)
+    true_db = 50 + 30 * np.log10(np.hypot(0.5, overhead_m))
+    assert losses_db(fitted, x_m=[0.5], y_m=[0]) == pytest.approx([true_db], abs=2)
+    assert fitted.to_json()["format"] == (2 if overhead_m else 1)
