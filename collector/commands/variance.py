@@ -35,11 +35,15 @@ def command(reading: SourceOptions, sources: options.Sources, as_json: options.J
         terminal.say(f"{experiment.capitalize()}: {_verdict(experiment, found)}")
 
 
+def _name(each: LocationVariance) -> str:
+    return f"{each.location} ({each.ap})" if each.ap else each.location
+
+
 def _notes(found: Sequence[LocationVariance]) -> list[str]:
     where: dict[str, list[str]] = {}
     for each in found:
         for note in each.notes:
-            where.setdefault(note, []).append(each.location)
+            where.setdefault(note, []).append(_name(each))
     return [f"Location {listed(names)}: {note}." for note, names in where.items()]
 
 
@@ -49,7 +53,7 @@ def _print_table(found: Sequence[LocationVariance]) -> None:
         ["Location", "Time (dB)", "Space (dB)", "Channel (dB)", *(f"Ch {name} (dBm)" for name in channels)],
         (
             [
-                each.location,
+                _name(each),
                 *map(number, each.figures_db.values()),
                 *(number((each.channel_mean_dbm or {}).get(channel)) for channel in channels),
             ]
@@ -60,7 +64,7 @@ def _print_table(found: Sequence[LocationVariance]) -> None:
 
 def _verdict(experiment: str, found: Sequence[LocationVariance]) -> str:
     figure, needs, cure = _EXPERIMENTS[experiment]
-    measured = {each.location: db for each in found if (db := each.figures_db[experiment]) is not None}
+    measured = {_name(each): db for each in found if (db := each.figures_db[experiment]) is not None}
     if not measured:
         return f"not measured. It needs {needs} at one location."
     size = f"{figure} is at most {max(measured.values()):.2f} dB"

@@ -49,11 +49,14 @@ def _said(name: str, path: Path, warn: Warn) -> Said:
         for match in _MHZ.finditer(name)
         for column in ("bandwidth_mhz", "frequency_mhz")
     ]
-    if length := LENGTH_IN_TEXT.search(name):
+    lengths = list(LENGTH_IN_TEXT.finditer(name))
+    if len(set(map(length_m, lengths))) > 1:
+        warn(f"{path}: the name holds several lengths, so gives no distance. List it in a table of runs.")
+    elif lengths:
         # `1_5m` may be 1.5 m, or the first run at 5 m.
-        if re.search(r"(?<![^\W_])[0-9]_$", name[: length.start()]) and len(length[1]) == 1:
-            warn(f"{path}: the name is read as {length[0]}. If it has a decimal, write it with a point.")
-        said["distance_m"] = length_m(length)
+        if re.search(r"(?<![^\W_])[0-9]_$", name[: lengths[0].start()]) and len(lengths[0][1]) == 1:
+            warn(f"{path}: the name is read as {lengths[0][0]}. If it has a decimal, write it with a point.")
+        said["distance_m"] = length_m(lengths[0])
     if channel := _CHANNEL.search(name):
         numbers.append(("channel", float(channel[1])))
     if power := _POWER.search(name):

@@ -94,6 +94,7 @@ def load(
         table = None if locations is None else side_files.table_of_locations(Path(locations), request, parts)
         given = None if aps is None else side_files.table_of_aps(Path(aps), request, parts)
         _check_all_used(request)
+        parts = side_files.with_named_distances(parts, table, warn)
         surveys = [part.survey for part in parts if part.survey]
         if 0 < sum(survey.simulated for survey in surveys) < len(parts):
             warn("Simulated and real measurements are mixed.")

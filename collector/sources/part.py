@@ -79,6 +79,7 @@ class Part:
     timeline: pd.DataFrame | None = None
     survey: Observations | None = None
     metric: bool = False  # whether the coordinates' headers name a unit of length
+    by_name: bool = False  # whether the distances are from the names of files
     aps: pd.DataFrame | None = None  # those that a table's own rows place
 
     def of_runs(self, kept: np.ndarray) -> Part:

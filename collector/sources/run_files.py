@@ -14,9 +14,10 @@ from collector.sources.names import Said, names_a_run, read_name
 from collector.sources.recognition import Kind, kind_of
 from collector.sources.row_locations import named_places
 from collector.tables.channels import stated_mhz
+from collector.tables.dialect import Dialect
 from collector.tables.headers import LENGTH_IN_TEXT
-from collector.tables.problems import Warn, listed, quoted, row_error, storable
-from collector.tables.table_reader import require
+from collector.tables.problems import Warn, listed, quoted, row_error, storable, unheard
+from collector.tables.table_reader import Holds, read_table, require
 from drivers.frames.compression import SUFFIXES
 from fitting.data.observations import geometry_columns
 
@@ -63,8 +64,9 @@ def named_locations(files: Sequence[RunFile]) -> pd.DataFrame:
     return rows.groupby("location", sort=False, as_index=False).first()
 
 
-def in_folder(folder: Path, warn: Warn) -> list[RunFile]:
-    files, others = [], []
+def in_folder(folder: Path, warn: Warn, *, tables: bool = False) -> list[RunFile]:
+    """With `tables`, a folder that holds no frames may hold a table of readings for each place."""
+    files, others, of_places = [], [], []
     for path in _walk(folder):
         kind = kind_of(path, refuse=False)
         has_frames = kind in (Kind.CAPTURE, Kind.EXPORT)
@@ -72,8 +74,16 @@ def in_folder(folder: Path, warn: Warn) -> list[RunFile]:
             files.append(lone_file(path, kind, warn))
         elif has_frames:
             others.append(f"{path.relative_to(folder)} (its name gives no location or setting)")
+        elif tables and kind is Kind.TABLE and _is_of_a_place(path):
+            of_places.append(path)
         elif names_a_run(path):
             others.append(f"{path.relative_to(folder)} (neither a capture nor a tshark export)")
+    if all(file.kind is Kind.EMPTY for file in files):
+        files += [lone_file(path, Kind.TABLE, warn) for path in of_places]
+    else:
+        others += [
+            f"{path.relative_to(folder)} (neither a capture nor a tshark export)" for path in of_places
+        ]
     if not files:
         raise InputError(
             f"{folder} is no survey, and holds no capture or tshark export with a name like 20Mhz10dBmpos7 "
@@ -83,6 +93,18 @@ def in_folder(folder: Path, warn: Warn) -> list[RunFile]:
     if others:
         warn(f"{folder}: not read: {listed(others)}. Rename or mend each, or list it in a table of runs.")
     return files
+
+
+def _is_of_a_place(path: Path) -> bool:
+    return bool({"distance_m", "location"} & read_name(path, unheard).keys()) and _has_readings(path)
+
+
+def _has_readings(path: Path) -> bool:
+    try:
+        table = read_table(path, warn=unheard, holds=Holds.READINGS, dialect=Dialect(unsigned_rssi=True))
+    except InputError:
+        return False
+    return "rssi_dbm" in table or "path_loss_db" in table
 
 
 def _walk(folder: Path) -> Iterator[Path]:
@@ -137,8 +159,8 @@ def is_table_of_runs(table: pd.DataFrame, path: Path) -> bool:
     )
 
 
-def in_table(table: pd.DataFrame, path: Path) -> tuple[list[RunFile], pd.DataFrame]:
-    """The runs, and the locations with whatever geometry the table gives."""
+def in_table(table: pd.DataFrame, path: Path, *, tables: bool = False) -> tuple[list[RunFile], pd.DataFrame]:
+    """The runs, and the locations with whatever geometry the table gives. With `tables`, a run may be one."""
     require(table, ("file",), path, "a table of runs")
     paths = {row: _found(path, name) for row, name in zip(table.index, table["file"], strict=True)}
     if lost := [row for row, found in paths.items() if found is None]:
@@ -147,7 +169,7 @@ def in_table(table: pd.DataFrame, path: Path) -> tuple[list[RunFile], pd.DataFra
         raise row_error(
             path, lost, f"{problem}. Give its path from the table's folder; a silent run is an empty file."
         )
-    files = [_listed_file(found, path, row) for row, found in paths.items() if found]
+    files = [_listed_file(found, path, row, tables) for row, found in paths.items() if found]
     if "location" not in table and not geometry_columns(table):
         table = table.assign(location=[str(file.said["location"]) for file in files])
     if "distance_m" not in table and "x_m" not in table and any("distance_m" in file.said for file in files):
@@ -166,9 +188,9 @@ def _found(table: Path, name: str) -> Path | None:
     return None
 
 
-def _listed_file(path: Path, table: Path, row: int) -> RunFile:
+def _listed_file(path: Path, table: Path, row: int, tables: bool) -> RunFile:
     kind = kind_of(path)
-    if kind not in _RUN_KINDS:
+    if kind not in _RUN_KINDS and not (tables and kind is Kind.TABLE and _has_readings(path)):
         raise row_error(
             table,
             [row],

@@ -15,7 +15,7 @@ from collector.sources.part import Part, Request
 from collector.sources.placing import LocationTable
 from collector.tables.aps import as_aps, completed, table_of
 from collector.tables.locations import as_locations
-from collector.tables.problems import Warn
+from collector.tables.problems import Warn, listed
 from collector.tables.radios import Directory
 from fitting.floorplan.drawing import Ap
 
@@ -96,6 +96,20 @@ def _overruled(known: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
         own = known[known["ap"] == name]
         rows.append(row.mask(row.isna() | (row == ""), own.iloc[0]) if len(own) else row)
     return completed(pd.concat([pd.DataFrame(rows), known[~known["ap"].isin(replaced)]], ignore_index=True))
+
+
+def with_named_distances(parts: Sequence[Part], table: LocationTable | None, warn: Warn) -> list[Part]:
+    """A length in a file's name is only likely to be its distance, so a table of locations comes first."""
+    named = [part for part in parts if part.by_name and "distance_m" in part.locations]
+    if table is not None and {"distance_m", "x_m"} & set(table.rows.columns):
+        return [
+            replace(part, locations=part.locations.drop(columns="distance_m")) if part in named else part
+            for part in parts
+        ]
+    if named:
+        distances = sorted({m for part in named for m in part.locations["distance_m"].dropna()})
+        warn(f"The distances are taken from the files' names: {listed([f'{m:g} m' for m in distances], 8)}.")
+    return list(parts)
 
 
 def scaled(part: Part, request: Request) -> Part:

@@ -7,7 +7,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import chain, count, islice, zip_longest
+from itertools import chain, count, islice, repeat, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -98,9 +98,10 @@ def _titles(grid: Grid, mapping: Mapping[str, str]) -> tuple[list[str], Iterable
             joined.append(over if sub in ("", over) else f"{over} {sub}".strip())
         titles = joined
     if below and _holds_units(below[0][1]):
-        units = dict(enumerate(below.pop(0)[1]))
+        units = (unit.strip("()[]-") for unit in below.pop(0)[1])
         titles = [
-            f"{title} ({units[i].strip('()[]')})" if units.get(i) else title for i, title in enumerate(titles)
+            f"{title} ({unit})" if title and unit and not title.endswith((")", "]", f" {unit}")) else title
+            for title, unit in zip(titles, chain(units, repeat("")), strict=False)
         ]
     return titles, chain(below, grid.body)
 

@@ -6,6 +6,7 @@ _PAIR = "[0-9a-f]{2}"
 _SEPARATED = rf"{_PAIR}(?:[:-]{_PAIR}){{5}}|[0-9a-f]{{4}}(?:[.-][0-9a-f]{{4}}){{2}}"
 _WHOLE = re.compile(rf"(?:{_SEPARATED}|[0-9a-f]{{12}}|{_PAIR}(?:[_. ]{_PAIR}){{5}}):?", re.IGNORECASE)
 _UNPADDED = re.compile(r"[0-9a-f]{1,2}(:[0-9a-f]{1,2}){5}", re.IGNORECASE)  # as macOS prints them
+_SHORTENED = re.compile(rf"[^\s:]+_({_PAIR}:{_PAIR}:{_PAIR})", re.IGNORECASE)  # Wireshark's Vendor_aa:bb:cc
 _WITHIN = re.compile(rf"(?<![0-9a-f])(?:{_SEPARATED})(?![0-9a-f])", re.IGNORECASE)
 
 
@@ -24,6 +25,8 @@ def bssid_within(text: str) -> str:
 
 def tidy_bssid(text: str) -> str:
     """Text that holds no address, such as `<redacted>`, still tells one transmitter from another."""
+    if half := _SHORTENED.fullmatch(text):
+        return f"00:00:00:{half[1].lower()}"
     return text if len(_WITHIN.findall(text)) > 1 else bssid_within(text) or text
 
 

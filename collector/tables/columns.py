@@ -103,6 +103,7 @@ COLUMNS = {
         LENGTH,
         lambda m: 0.001 <= m <= 1e5,
         "A distance is above 0 and at most 100 km: measure it from the AP's antenna.",
+        ("truedistance", "actualdistance", "realdistance", "txrxdistance", "separation", "range"),
     ),
     "walls": Column(
         (

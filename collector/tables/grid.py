@@ -45,6 +45,8 @@ def read_grid(path: Path, mapping: Mapping[str, str], dialect: Dialect) -> Grid:
         return _workbook_grid(content, path, mapping, dialect.sheet)
     if signature_of(content):
         raise not_text(content, path)
+    if re.search(rb"(?i)ssid", content[:4096]) and content.count(0) < len(content) / 4:
+        content = content.replace(b"\0", b"\\x00")  # a hidden network's name may be made of them
     decoded = decode(content, str(path), encoding=dialect.encoding)
     text = decoded.text
     if text.count("\n") > MAX_ROWS:

@@ -32,7 +32,8 @@ _NOT_MATERIALS = frozenset(
 )
 _UNITS_OF_LENGTH = "|".join(sorted(LENGTH.keys() - {"in"}, key=len, reverse=True))
 LENGTH_IN_TEXT = re.compile(
-    rf"(?<![^\W_])([0-9]{{1,5}}(?:[.,][0-9]{{1,4}})?) ?({_UNITS_OF_LENGTH})(?![^\W_])", re.IGNORECASE
+    rf"(?<![^\W_])(?<![0-9][.,])([0-9]{{1,5}}(?:[.,][0-9]{{1,4}})?) ?({_UNITS_OF_LENGTH})(?![^\W_])",
+    re.IGNORECASE,
 )
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _WORD = re.compile(r"[^\W_]+|%")

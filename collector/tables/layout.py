@@ -57,7 +57,9 @@ def find_layout(
     for position, header in guesses:
         # In a wide table, `AP_X` is an AP.
         of_an_ap = header.name.startswith("ap_") and not _names(headers) & {"rssi_dbm", "path_loss_db"}
-        if header.name not in ("location", "rssi_dbm", *_names(headers)) and not of_an_ap:
+        # Beside coordinates, a `range` may be one that was estimated.
+        spare = header.name == "distance_m" and "x_m" in _names(found)
+        if header.name not in ("location", "rssi_dbm", *_names(headers)) and not (of_an_ap or spare):
             headers |= _borne_out(reader, position, header, warn)
     levels: dict[int, wide.LevelColumn] = {}
     if readings:
@@ -136,7 +138,11 @@ def _signals(
     by_distance = "distance_m" in _names(headers) and "x_m" not in _names(headers)
     if not _names(headers) & {"bssid"}:
         levels = wide.level_columns(
-            reader.body, {*headers, *likely}, reader.notation, by_distance=by_distance
+            reader.body,
+            {*headers, *likely},
+            reader.notation,
+            by_distance=by_distance,
+            unsigned=dialect.unsigned_rssi,
         )
         if levels:
             return headers, levels

@@ -66,7 +66,7 @@ def label(title: str) -> str:
 
 
 def level_columns(
-    body: Body, taken: Collection[int], notation: Notation, *, by_distance: bool
+    body: Body, taken: Collection[int], notation: Notation, *, by_distance: bool, unsigned: bool
 ) -> dict[int, LevelColumn]:
     """Among the columns that are not `taken`. `by_distance` is for a table that is of one AP's distances."""
     found: dict[int, LevelColumn] = {}
@@ -80,9 +80,13 @@ def level_columns(
         column, levels = _described(title), _levels(body, position, notation)
         real = levels[~np.isin(levels, MARKS)]
         telling = not column.ap or _AP.fullmatch(name) or name != title
+        numbers = real[~np.isnan(real)]
+        sized = -np.abs(numbers) if unsigned else numbers
+        like_levels = len(numbers) and np.mean((sized > -128) & (sized <= -10)) >= _MOSTLY
         if not len(real):
             (found if telling else blank)[position] = column
-        elif np.mean((real > -128) & (real <= -10) | bool(telling) & ~np.isnan(real)) >= _MOSTLY:
+        # A slip in one cell must be refused, and not make the whole column pass for something else.
+        elif len(numbers) and (telling or (like_levels and len(numbers) >= len(real) / 2)):
             found[position] = column
     # An AP that was never heard shows only by its header, or by standing among the others.
     stems = {re.sub("[0-9]+", "", column.title) for column in found.values()}

@@ -228,3 +228,30 @@ def test_a_sheet_is_chosen_by_name(tmp_path):
     for sheet in (None, "LTE"):
         with pytest.raises(InputError, match=r"(?=.*--sheet).*'Sheet'.*'Wi-Fi'"):
             load(path, sheet=sheet)
+
+
+def test_a_table_for_each_distance_is_read_by_name_by_folder_or_by_a_table_of_runs(tmp_path):
+    near = write(tmp_path / "walk" / "2m.csv", "Time,RSSI\n10:00,-39\n10:01,-40\n10:02,-41\n")
+    far = write(tmp_path / "walk" / "5m.csv", "Time,RSSI\n10:05,-51\n10:06,-52\n10:07,-53\n")
+    runs = write(tmp_path / "runs.csv", "file,distance\nwalk/2m.csv,2\nwalk/5m.csv,5\n")
+    for sources in ([near, far], tmp_path / "walk", runs):
+        observations = load(sources)
+        assert list(observations.locations["distance_m"]) == [2, 5]
+        assert summary(observations, "rssi_dbm", "packets") == [[-40, 3], [-52, 3]]
+        assert ("from the files' names" in said(observations)) == (sources is not runs)
+
+
+def test_a_table_of_locations_comes_before_a_length_in_a_name(tmp_path):
+    path = export(tmp_path / "pos1_10m.txt", -50)
+    locations = write(tmp_path / "places.csv", "location,x,y\n1,3,4\n")
+    assert list(load(path, locations=locations).locations["distance_m"]) == [5]
+    assert load(export(tmp_path / "pos2_h1.5m.txt", -50)).locations["distance_m"].isna().all()
+
+
+def test_a_slip_in_a_short_column_is_refused_too(read):
+    with pytest.raises(InputError, match="row 2: 5 m '#DIV/0!' is not a number"):
+        read("2 m,5 m\n-39,#DIV/0!\n-40,-52\n")
+
+
+def test_an_ssid_of_zero_bytes_is_text(read):
+    assert list(read(b"distance,ssid,rssi\n2,\0\0,-40\n").aps["ssid"]) == [r"\x00\x00"]
