@@ -19,6 +19,8 @@ from collector.sources.part import Request
 from collector.sources.recognition import Kind
 from collector.sources.run_files import RunFile
 from collector.sources.tally import Tally
+from collector.tables.bssids import as_bssid
+from collector.tables.dialect import NO_SILENCE
 from collector.tables.problems import Warn, listed, unheard
 from drivers.errors import CaptureFileError
 from drivers.frames import Downlink, Frames, choose_among, format_address, parse_address
@@ -45,6 +47,14 @@ class LinkReader:
         self._own: dict[str, Downlink | None] = {}  # by file, where no link dominates the set
         for file in files:
             _check_addresses(self._named(file), f"{file.origin}: " if file.bssid or file.station else "")
+        # With --ssid or --ap, another network's traffic is no candidate for the link.
+        self._senders: list[int] = []
+        self._ssids: dict[int, str] = {}
+        if request.ssid:
+            self._ssids = dict(item for batch in self._each_batch(files) for item in batch.ssids.items())
+            self._senders = [each for each, name in self._ssids.items() if name == request.ssid]
+        if bssid := as_bssid(request.ap or ""):
+            self._senders = [parse_address(bssid)]
 
     def tallies(self) -> list[list[Tally]]:
         """For each file, its runs: one for a link, or one for each AP."""
@@ -61,8 +71,13 @@ class LinkReader:
             runs.update(zip(by_ap, runs_of_each(list(by_ap.values()), wanted), strict=True))
             if by_ap and wanted and not any(heard.tallies for heard in by_ap.values()):
                 self._refuse_unheard([self._files[n] for n in by_ap], named)
+        if runs and self._request.dialect.not_heard == NO_SILENCE:
+            self._request.served.add("not_heard")
+            runs = {n: [tally for tally in own if tally.frames] for n, own in runs.items()}
         if unused := [self._files[n].path for n in runs if not runs[n]]:
-            self._request.warn(f"Left out, for they were not listening to that AP: {listed(unused)}.")
+            self._request.warn(
+                f"Left out, for they have no reading of that AP and may not have listened for it: {listed(unused)}."
+            )
         return [
             runs[n] if n in runs else [self._of_link(self._files[n], *read[n][:2])] for n in range(len(read))
         ]
@@ -111,6 +126,7 @@ class LinkReader:
                 tally.add(batch, ours)
         if link:
             tally.bssid, tally.method = link.bssid, "monitor"
+            tally.ssid = self._ssids.get(parse_address(link.bssid), "")
         return tally, link, heard
 
     def _named(self, file: RunFile) -> Named:
@@ -177,7 +193,7 @@ class LinkReader:
     def _refuse_absent(self, files: Sequence[RunFile], named: Named) -> None:
         """A link that is in none of the files is a slip of the keyboard, not a building with no signal."""
         absent = f"has no data frames from {named[0]} to {named[1]}"
-        other = choose_among(filter(_is_addressed, self._each_batch(files)), f"{self._name} {absent}")
+        other = choose_among(self._addressed(files), f"{self._name} {absent}")
         cure = f"The busiest link is --bssid {other.bssid} --station {other.station}." if other else ""
         raise InputError(f"{self._name} {absent}. {cure}".rstrip())
 
@@ -194,9 +210,12 @@ class LinkReader:
 
     def _dominant(self, file: RunFile, named: Named = (None, None)) -> Downlink | None:
         try:
-            return choose_among(filter(_is_addressed, self._each_batch([file])), str(file.path), *named)
+            return choose_among(self._addressed([file]), str(file.path), *named)
         except CaptureFileError:
             return None
+
+    def _addressed(self, files: Iterable[RunFile]) -> Iterator[Batch]:
+        return (batch for batch in self._each_batch(files) if _is_addressed(batch))
 
     def _each_batch(self, files: Iterable[RunFile]) -> Iterator[Batch]:
         return (batch for file in files for batch in self._batches(file, unheard))
@@ -204,7 +223,10 @@ class LinkReader:
     def _batches(self, file: RunFile, warn: Warn) -> Iterator[Batch]:
         named = [parse_address(text) for text in self._named(file) if text]
         for batch in read_run(file.path, Reading(warn, self._request.columns, self._request.mapped)):
-            yield batch.completed_by(named) if isinstance(batch, ExportedFrames) else batch
+            batch = batch.completed_by(named) if isinstance(batch, ExportedFrames) else batch
+            if self._senders and not named and _is_addressed(batch):
+                batch = batch.take(~batch.good_data | np.isin(batch.transmitter, self._senders))
+            yield batch
 
 
 class _Census:

@@ -83,8 +83,10 @@ class Frames:
     @property
     def good_beacon(self) -> Flags:
         """Beacons and probe responses that were received whole. Only an AP sends them."""
-        announces: Flags = (self.subtype == BEACON) | (self.subtype == PROBE_RESPONSE)
-        return announces & (self.type == MANAGEMENT) & ~self.bad_fcs & ~self.sent & (self.transmitter >= 0)
+        announces: Flags = (self.type == MANAGEMENT) & (
+            (self.subtype == BEACON) | (self.subtype == PROBE_RESPONSE)
+        )
+        return announces & ~self.bad_fcs & ~self.sent & (self.transmitter >= 0)
 
     @property
     def ssids(self) -> dict[int, str]:

@@ -49,7 +49,8 @@ def export_openintent(plan: FloorPlan, fit: Fit | None = None, *, images: bool =
     if not plan.aps:
         raise FitError("OpenIntent needs at least one AP, and the plan has none. Give --aps FILE or --fit.")
     places = [(each.x_m, each.y_m, each.floor) for each in fit.locations] if fit else []
-    sheets, warnings = sheets_of(plan, places), []
+    sheets = sheets_of(plan, places)
+    warnings: list[str] = []
     materials = _materials(plan, fit, warnings)
     if images and (lost := [picture.file for picture in plan.pictures if not picture.data]):
         warnings.append(f"A fit does not hold its plan's pictures ({listed(lost)}). Give --floor-plan too.")

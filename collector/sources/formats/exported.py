@@ -45,7 +45,7 @@ class ExportedFrames:
     @classmethod
     def of(cls, readings: Sequence[Mapping[str, Any]], **about: Any) -> Self:
         """From one mapping for each reading, with its `row` and whatever else is known."""
-        arrays = {
+        arrays: dict[str, Any] = {
             name: np.array([reading.get(name, unknown) for reading in readings], type(unknown))
             for name, unknown in _UNKNOWN.items()
         }

@@ -86,8 +86,8 @@ def frame_tables(
             frames["file"] = pd.Series(storable(shown.as_posix()), frames.index, "string")
             for name, said, dtype in _OF_RUNS:
                 frames[name] = pd.Series([known.get(said)] * len(frames), frames.index, dtype)
-            for name, values in places.items():
-                frames[name] = values.get(file.said["location"], np.nan)
+            for name in places.columns:
+                frames[name] = places[name].get(file.said["location"], np.nan)
             yield frames
 
 

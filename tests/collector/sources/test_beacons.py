@@ -67,7 +67,9 @@ def test_an_ap_is_silent_only_where_its_channel_was_listened_to(tmp_path):
         ["3 m", None, 2412],
         ["27 m", None, 2412],
     ]
-    assert any("not listening" in warning and "2.pcap" in warning for warning in observations.warnings)
+    assert any(
+        "may not have listened" in warning and "2.pcap" in warning for warning in observations.warnings
+    )
 
 
 def test_a_network_is_chosen_by_the_name_in_its_beacons(tmp_path):
@@ -88,3 +90,11 @@ def test_a_stray_data_frame_does_not_displace_the_beacons(tmp_path):
 def test_beacons_do_not_fill_in_where_a_test_fell_silent(tmp_path):
     files = [capture(tmp_path / "a.pcap", frame(-50), beacon(-45)), capture(tmp_path / "b.pcap", beacon(-85))]
     assert summary(load(listed(tmp_path, files)), "rssi_dbm") == [[-50], [None]]
+
+
+@pytest.mark.parametrize("choice", [{"ssid": "lab"}, {"ap": b.AP}])
+@pytest.mark.parametrize(("own", "rssi_dbm"), [([], -40), ([frame(-50)], -50)])
+def test_a_neighbours_traffic_does_not_stand_in_for_the_chosen_network(tmp_path, choice, own, rssi_dbm):
+    others = [beacon(-80, NEIGHBOUR).replace(b"lab", b"pub"), *[frame(-82, sender=NEIGHBOUR)] * 9]
+    path = capture(tmp_path / "a.pcap", beacon(-40), *own, *others)
+    assert summary(load(path, **choice), "rssi_dbm") == [[rssi_dbm]]
