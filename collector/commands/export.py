@@ -11,7 +11,7 @@ from collector.commands.given_fit import given_fit
 from collector.commands.model_options import option
 from collector.errors import InputError
 from collector.files.atomic import refuse_overwriting, replacing, write_text
-from collector.files.floor_plans import floor_plan_toml, read_floor_plan, write_floor_plan
+from collector.files.floor_plans import floor_plan_toml, write_floor_plan
 from collector.tables import read_aps, write_csv
 from fitting.estimation.result import Fit
 from fitting.export.layout import with_all_aps
@@ -27,9 +27,9 @@ _RATES, _OPENINTENT, _PLAN = "mcs", "openintent", "plan"
 _CHOICES = f"{', '.join(TARGETS)}, {_RATES}, {_OPENINTENT} or {_PLAN}"
 _OF_MODELS = (
     *("--model", "--preset", "--frequency", "--max-distance"),
-    *("--walls", "--wall", "--walls-per-m", "--floors", "--floor-plan"),
+    *("--walls", "--wall", "--walls-per-m", "--floors", "--floor-plan", "--ap-at"),
 )
-_OF_BUILDINGS = ("--floor-plan", "--aps")
+_OF_BUILDINGS = ("--floor-plan", "--ap-at", "--aps")
 _TAKES = {
     **dict.fromkeys(TARGETS, _OF_MODELS),
     **dict.fromkeys((_OPENINTENT, _PLAN), _OF_BUILDINGS),
@@ -54,6 +54,7 @@ def command(
     walls_per_m: model_options.WallsPerMetre = None,
     floors: model_options.Floors = None,
     floor_plan: options.FloorPlan = None,
+    ap_at: model_options.ApAt = None,
     aps: Annotated[
         Path | None, option("--aps", "FILE", "For openintent and plan: a table of APs to add or move.")
     ] = None,
@@ -77,13 +78,14 @@ def command(
         walls_per_m,
         floors,
         floor_plan,
+        ap_at,
     )
     _refuse_unused(
         name, dict(zip(_OF_MODELS, values, strict=True)) | {"--aps": aps, "--smoothed": smoothed or None}
     )
     refuse_overwriting(output, [fit, floor_plan, aps])
     fitted = given_fit(fit) if fit else None
-    plan = read_floor_plan(floor_plan, warn=terminal.warn) if floor_plan else None
+    plan = model_options.placed_plan(floor_plan, ap_at, fitted)
     warnings: tuple[str, ...] = ()
     if name == _RATES:
         _write_rates(fitted, smoothed, output, as_json)

@@ -75,9 +75,7 @@ class LinkReader:
             self._request.served.add("not_heard")
             runs = {n: [tally for tally in own if tally.frames] for n, own in runs.items()}
         if unused := [self._files[n].path for n in runs if not runs[n]]:
-            self._request.warn(
-                f"Left out, for they have no reading of that AP and may not have listened for it: {listed(unused)}."
-            )
+            self._request.warn(f"Left out, as they may not have listened for that AP: {listed(unused)}.")
         return [
             runs[n] if n in runs else [self._of_link(self._files[n], *read[n][:2])] for n in range(len(read))
         ]
