@@ -11,8 +11,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 from scipy.stats import norm
 
-from fitting import Observations
-from fitting.estimation.change.surveys import compare
+from fitting import Observations, compare
 
 
 def observed(xy_m, rssi_dbm):
@@ -66,7 +65,7 @@ def trial(xy_m, aps_m, before, after, wall_db):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("buildings", type=Path)
-    parser.add_argument("--trials", type=int, default=100)
+    parser.add_argument("--trials", type=int, default=40)
     arguments = parser.parse_args()
     cases = {
         "made up, 1 AP, 20 places, 1 dB": lambda random: made_up(random, 20, 1, 1.0),

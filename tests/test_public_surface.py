@@ -9,8 +9,8 @@ PUBLIC = {
     "collector": "InputError SystemFailure load load_frames read_fit read_floor_plan write_fit",
     "drivers": "CaptureFileError EquipmentError",
     "fitting": (
-        "Fit FitError Link ModelFit Observations Prediction Propagation Report advise export_model fit "
-        "link_budget predict predict_points samples_needed variance"
+        "Ap Change Coverage Fit FitError Link ModelFit Observations Prediction Propagation Report advise "
+        "compare coverage export_model fit link_budget predict predict_points samples_needed variance"
     ),
 }
 

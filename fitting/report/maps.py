@@ -86,7 +86,7 @@ class _FloorMaps:
             yield self._serving()
         yield self._rate()
         yield self._doubt()
-        if self.coverage.added:
+        if any(each.ap.floor == self.sheet.floor for each in self.coverage.added):
             yield self._proposed()
 
     @cached_property

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from importlib.metadata import version
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -83,7 +84,7 @@ class Report:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        environment.filters.update(number=number, counted=counted, shown=style.shown)
+        environment.filters.update(number=number, counted=counted, shown=style.shown, unfoldered=_unfoldered)
         fit, coverage = self._subject.fit, self._coverage
         warnings = list(dict.fromkeys([*fit.warnings, *(coverage.warnings if coverage else ())]))
         with style.styled():
@@ -107,6 +108,11 @@ class Report:
 
 def render(observations: Observations, fit: Fit, title: str | None = None) -> str:
     return Report(observations, fit, title).html()
+
+
+def _unfoldered(files: str) -> str:
+    """A client has no use for the surveyor's folders."""
+    return ", ".join(PurePath(name).name for name in files.split(", "))
 
 
 def _answer(subject: Subject) -> dict[str, Any]:

@@ -29,7 +29,7 @@ BASIS_WORDS: dict[Basis, str] = {
 
 _DOOR_M = 2.0  # a gap in the outer wall up to this wide still closes the floor
 _ENCLOSED_SHARE = 0.8  # of the locations, for the walls to count as the floor's edge
-_BRIDGED_M = 8.0  # the floor between two locations this near is surveyed, however dense the others are
+_BRIDGED_M = 5.0  # the floor between two locations this near is surveyed, however dense the others are
 _LONGEST_M = 10_000.0
 
 
@@ -131,7 +131,7 @@ def surroundings(xy_m: Floats) -> BaseGeometry:
     tree = minimum_spanning_tree(
         coo_array((lengths_m, tuple(ends.T)), shape=(len(xy_m),) * 2).tocsr()
     ).tocoo()
-    steps = np.stack([xy_m[tree.row], xy_m[tree.col]], axis=1)[tree.data <= 2 * longest_m]
+    steps = np.stack([xy_m[tree.row], xy_m[tree.col]], axis=1)[tree.data <= 3 * longest_m]
     thin = np.concatenate([np.atleast_1d(shapely.linestrings(steps)), np.atleast_1d(shapely.points(xy_m))])
     parts = [between, *thin[~shapely.covers(between, thin)]]
     margin_m = float(np.clip(spacing_m(xy_m) / 2, 1.0, 3.0))

@@ -257,6 +257,7 @@ def _about_additions(
         warnings.append(f"{listed(idle)} would gain under half a point: fewer APs would do as well.")
     if added and not signal_map.fit.neighbours and all(ap.frequency_mhz is None for ap in signal_map.aps):
         warnings.append(
-            "The survey does not say which channels are in use, so these only keep the new APs apart."
+            "The survey does not say which channels are in use, so those proposed for the new APs only "
+            "keep them apart from each other."
         )
     return warnings

@@ -9,13 +9,15 @@ from fitting.planning.coverage.odds import Odds, Reaches
 from fitting.statistics.arrays import Floats
 
 _PASSES = 6
+_RESTARTS, _MOST_RESTARTED = 8, 10
 _TRIED_AS_FIRST = 400
 
 
 class Placement:
     """Adding the best next AP alone goes wrong, since one AP belongs in the middle of a floor and two do not.
 
-    So every pair is tried, and beyond two each AP in turn moves to where it does most, until none moves.
+    So every pair is tried. Beyond two, each AP in turn moves to where it does most, until none moves; that
+    too can stick, so it starts from several arrangements.
     """
 
     def __init__(
@@ -27,12 +29,15 @@ class Placement:
 
     def growing(self) -> Iterator[int]:
         """Chooses the best one candidate, then the best two, and so on."""
+        random = np.random.default_rng(0)
         while (count := len(self._chosen) + 1) <= len(self._candidates):
             if count == 2:
                 self._chosen = self._best_pair()
             else:
-                self._chosen.append(int(self._worth_beside(self._chosen).argmax()))
-                self._settle()
+                starts = [[*self._chosen, int(self._worth_beside(self._chosen).argmax())]]
+                if 2 < count <= _MOST_RESTARTED:
+                    starts += [random.permutation(len(self._candidates))[:count].tolist() for _ in range(_RESTARTS)]
+                self._chosen = max(map(self._settled, starts), key=self._share_with)
             yield count
 
     def consider(self, more: Sequence[Ap]) -> None:
@@ -40,11 +45,11 @@ class Placement:
         if new := [ap for ap in dict.fromkeys(more) if ap not in {*self._candidates}]:
             self._candidates += new
             self._reaches = self._reaches.joined(self._reach(new))
-            self._settle()
+            self._chosen = self._settled(self._chosen)
 
     @property
     def share(self) -> float:
-        return float(self._with(self._chosen).covered @ self._weights)
+        return self._share_with(self._chosen)
 
     @property
     def aps(self) -> list[Ap]:
@@ -60,6 +65,9 @@ class Placement:
             odds = odds.with_ap(self._reaches, row)
         return odds
 
+    def _share_with(self, rows: Sequence[int]) -> float:
+        return float(self._with(rows).covered @ self._weights)
+
     def _worth_beside(self, others: Sequence[int]) -> Floats:
         worth = self._with(others).worth(self._reaches, self._weights)
         worth[list(others)] = -np.inf
@@ -71,8 +79,8 @@ class Placement:
         first, second = np.unravel_index(worths.argmax(), worths.shape)
         return [int(firsts[first]), int(second)]
 
-    def _settle(self) -> None:
-        chosen = self._chosen
+    def _settled(self, start: Sequence[int]) -> list[int]:
+        chosen = list(start)
         for _ in range(_PASSES):
             before = list(chosen)
             for index, row in enumerate(before):
@@ -81,3 +89,4 @@ class Placement:
                     chosen[index] = int(worth.argmax())
             if chosen == before:
                 break
+        return chosen
