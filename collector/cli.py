@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -32,7 +32,7 @@ COMMANDS = {
     "variance": "Show how RSSI varies over time, nearby spots and channels.",
     "samples": "Work out how many samples an experiment needs.",
     "plan": "Work out a link budget: ranges, APs and radiated power.",
-    "export": "Write a fit in a simulator's terms.",
+    "export": "Write a fit for a simulator or a planning tool.",
     "report": "Write one self-contained HTML page.",
 }
 
@@ -42,8 +42,12 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a name may hold what the terminal's encoding cannot
             stream.reconfigure(errors="backslashreplace")
+    if arguments and arguments[0].lower() in COMMANDS:
+        arguments[0] = arguments[0].lower()
     try:
-        _application(arguments[0] if arguments else "")(arguments, prog_name="tmb-survey")
+        program = typer.main.get_command(_application(arguments[0] if arguments else ""))
+        _warn_of_repeats(program, arguments)
+        program(arguments, prog_name="tmb-survey")
     except (InputError, CaptureFileError, FitError) as error:
         _fail(str(error), 2)
     except (EquipmentError, SystemFailure) as error:
@@ -56,6 +60,16 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
         where = f"{error.filename}: " if error.filename else ""
         _fail(f"{where}{error.strerror or error}", 2 if wrong_path else 1)
     sys.exit(0)
+
+
+def _warn_of_repeats(program: Any, arguments: Sequence[str]) -> None:
+    """Of an option that takes one value the parser keeps the last, and says nothing."""
+    command = program.commands.get(arguments[0]) if arguments else None
+    names = [argument.partition("=")[0] for argument in arguments]
+    for option in command.params if command else ():
+        single = option.param_type_name == "option" and not (option.multiple or option.is_flag)
+        if single and sum(name in option.opts for name in names) > 1:
+            terminal.warn(f"{option.opts[0]} is given more than once; only the last is used.")
 
 
 def _fail(message: str, code: int) -> NoReturn:
@@ -92,4 +106,4 @@ def _program(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Wi-Fi propagation surveys: collect with an OpenWrt AP, fit path loss models, predict and report."""
+    """Wi-Fi propagation surveys: measure a building, fit its models, map its coverage and place APs."""

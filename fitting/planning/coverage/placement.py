@@ -36,7 +36,9 @@ class Placement:
             else:
                 starts = [[*self._chosen, int(self._worth_beside(self._chosen).argmax())]]
                 if 2 < count <= _MOST_RESTARTED:
-                    starts += [random.permutation(len(self._candidates))[:count].tolist() for _ in range(_RESTARTS)]
+                    starts += [
+                        random.permutation(len(self._candidates))[:count].tolist() for _ in range(_RESTARTS)
+                    ]
                 self._chosen = max(map(self._settled, starts), key=self._share_with)
             yield count
 
