@@ -192,7 +192,7 @@ class OpenWrt:
             raise SettingRefused(obstacle)
         wanted = {"channel": str(setting.channel), "htmode": self._limits.htmode(setting)}
         # Even if the kernel has it already: hostapd takes its country from the radio's option alone.
-        if self._country and self._country != self.facts.radio.options.get("country"):
+        if self._country and self._country != self._own_country():
             wanted["country"] = self._country
         if self._radio is None:
             self._radio = self._wait.until_seen(self.facts.radio, self._comeback_s())
@@ -208,6 +208,11 @@ class OpenWrt:
                 radio.on_air,
             )
         return radio
+
+    def _own_country(self) -> str | None:
+        """The world domain is had by naming no country."""
+        facts = self.facts
+        return facts.radio.options.get("country") or ("00" if facts.global_country == "00" else None)
 
     def _restart(self, setting: Setting, wanted: dict[str, str]) -> Radio:
         ask = partial(read_pending, self._shell, self.facts.radio, self._tenancy.name)
