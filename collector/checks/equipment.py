@@ -1,6 +1,6 @@
 """The checks of a real bench, and what each hands on to the later ones."""
 
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 
 from collector.campaign import Campaign
@@ -11,6 +11,7 @@ from collector.checks.network_manager import check_network_manager
 from collector.measuring.bench import open_shell, server_host
 from collector.measuring.method import wanted_method
 from drivers.equipment.protocols import Ask, Shell, TrafficReport
+from drivers.errors import EquipmentError
 from drivers.iperf3.client import Iperf3, TrafficTimeouts, find_client
 from drivers.iperf3.server import RemoteServer, serving
 from drivers.monitor import adapters, changes, system
@@ -18,7 +19,7 @@ from drivers.monitor.interfaces import Association, NoMonitor
 from drivers.monitor.laptop import Laptop, monitoring
 from drivers.monitor.netlink import Netlink
 from drivers.networkmanager.bus import Bus
-from drivers.openwrt.inspection import inspect
+from drivers.openwrt.inspection import inspect, raw_replies
 
 _DRIVER = "Look in `dmesg` for a fault of the Wi-Fi driver."
 # Enough to tell a lossy link from a sound one, at the slowest rate that a campaign allows.
@@ -80,10 +81,13 @@ class EquipmentChecks:
         if not self._ap_shell:
             checks.skip("Needs ssh.", "firmware", "regulatory")
             return
+        if checks.specimens:
+            with suppress(EquipmentError):  # the firmware check will say why
+                checks.specimens.ap_replies = raw_replies(shell)
         facts = None
         with checks.trying("firmware", "Check again, near the AP."):
             bssid = self._link.bssid if self._link else None
-            facts = inspect(shell, ap.radio, bssid, band=self._campaign.settings[0].band)
+            facts = inspect(shell, ap.radio, bssid, band=self._band)
             self._ap_bssid, self._in_use = facts.radio.bssid, self._in_use or facts.leased
             checks.add("firmware", access_point.check_firmware(facts))
         if facts is None:

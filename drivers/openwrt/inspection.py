@@ -82,6 +82,11 @@ def inspect(
     )
 
 
+def raw_replies(shell: Shell) -> str:
+    """All that `inspect` reads, and the survey dumps. It holds the Wi-Fi key."""
+    return run_script(shell, "inspect", "surveys", timeout_s=30)
+
+
 def look(shell: Shell, radio: Radio, timeout_s: float) -> Radio:
     """The radio alone, whatever its state."""
     sections = parse_sections(run_script(shell, "look", timeout_s=timeout_s))

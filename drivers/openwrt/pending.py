@@ -120,20 +120,20 @@ def parse_pending(changes: str, config: str) -> Pending:
     """From `uci changes` and `uci -X show wireless`, which both call a nameless section cfg033579 or so."""
     sections: dict[str, Section] = {}
     counts: Counter[str] = Counter()
-    for line in _parse(config):
+    for line in parse_lines(config):
         if line.option is None:
             sections[line.section] = Section(f"@{line.value}[{counts[line.value]}]", {})
             counts[line.value] += 1
         elif line.section in sections:
             sections[line.section].options[line.option] = line.value
-    return Pending(_parse(changes), sections)
+    return Pending(parse_lines(changes), sections)
 
 
 def listed(edits: list[Edit]) -> str:
     return ", ".join(map(str, edits[:3])) + (f" and {len(edits) - 3} more" if len(edits) > 3 else "")
 
 
-def _parse(text: str) -> list[Edit]:
+def parse_lines(text: str) -> list[Edit]:
     edits = []
     for line in text.splitlines():
         if found := re.fullmatch(r"-?(wireless|network)\.([\w@\[\]-]+?)(?:\.(\w+))?(?:[+-]?=(.*))?", line):

@@ -22,6 +22,15 @@ pending() {
 	return 0
 }
 
+surveys() {
+	while read -r key ifname; do
+		[ "$key" != Interface ] || iw dev "$ifname" survey dump 2>/dev/null
+	done <<END
+$interfaces
+END
+}
+
+# inspect [surveys]
 inspect() {
 	pending
 	section board && ubus call system board
@@ -36,6 +45,7 @@ inspect() {
 	done <<END
 $interfaces
 END
+	[ -z "$1" ] || { section surveys && surveys; }
 	section lease
 	changed
 	echo "$holder $changes"
