@@ -9,6 +9,7 @@ from collector.terminal.fit_details import print_aps, print_details
 from collector.terminal.mcs_table import print_mcs_table
 from fitting.errors import FitError
 from fitting.estimation.comparison import ModelFit
+from fitting.estimation.doubts.trend import voids_the_fit
 from fitting.estimation.result import Fit
 from fitting.wording import counted, listed, parameter
 
@@ -72,7 +73,7 @@ def _data(fit: Fit, everything: bool) -> Iterator[str]:
 
 def _answer(fit: Fit) -> str | None:
     """The share covered where there is a map, and else how far the signal reaches."""
-    if any("means nothing" in doubt or "next to nothing" in doubt for doubt in fit.doubts):
+    if voids_the_fit(fit.doubts):
         return "This fit should not be used: see the first warning."
     if len(fit.locations) >= 5 and len(fit.aps) <= _MOST_APS_TO_COVER:
         from fitting.planning.coverage.assessment import coverage

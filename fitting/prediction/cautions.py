@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.estimation.doubts.trend import FLAT_CAUSES, RISING_CAUSES
+from fitting.estimation.doubts.trend import EXPLAINS_NOTHING, FLAT_CAUSES, MEANS_NOTHING, RISING_CAUSES
 from fitting.estimation.result import Fit
 
 _NEXT_TO_NOTHING = 0.03
@@ -18,7 +18,7 @@ def doubts_of(fit: Fit | None) -> tuple[str, ...]:
         if max(gammas) > 0 and (line.statistics.get("r2") or 0) < 0.5:
             return ()
     if line.parameters["gamma"] < 0:
-        return (f"The signal rises with distance in this fit, so it means nothing. {RISING_CAUSES}",)
+        return (f"The signal rises with distance, {MEANS_NOTHING}. {RISING_CAUSES}",)
     if (r2 := line.statistics.get("r2")) is not None and r2 < _NEXT_TO_NOTHING:
-        return (f"The fit explains next to nothing (R2 {r2:.2f}). {FLAT_CAUSES}",)
+        return (f"{EXPLAINS_NOTHING} (R2 {r2:.2f}). {FLAT_CAUSES}",)
     return ()

@@ -134,7 +134,8 @@ class ModelSet:
         """Fills in those of the rows that the model can answer, and returns the others."""
         formula = partial(loss_at, model, self.estimate(model.name))
         here = points if len(rows) == len(points) else points.take(rows)
-        loss_db = formula(here)
+        at_once = model.loss_and_sigma_db if allowed(model, here).all() else None
+        loss_db, sigma_db = at_once(self.estimate(model.name), here) if at_once else (formula(here), None)
         answered = ~np.isnan(loss_db)
         raised_db = np.zeros(len(rows))
         if (checked := answered & counted[rows]).any():
@@ -144,7 +145,8 @@ class ModelSet:
             done = rows[answered]
             losses.model[done], losses.raised_db[done] = model.name, raised_db[answered]
             losses.loss_db[done] = (loss_db + raised_db)[answered]
-            losses.sigma_db[done] = self._sigma_db(model, here if answered.all() else here.take(answered))
+            known_db = self._sigma_db(model, here.take(answered)) if sigma_db is None else sigma_db[answered]
+            losses.sigma_db[done] = known_db
         return rows[~answered]
 
     def _hold_above_fewer(self, losses: Losses, points: Points, rows: Indices, behind: Mask) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from fitting.data.observations import Observations
 from fitting.estimation.doubts.line import Line, agreeing, chance_beyond, terms
 from fitting.estimation.doubts.misfits import Misfit, retyped, told
-from fitting.estimation.doubts.trend import FLAT_CAUSES, RISING_CAUSES, Trend
+from fitting.estimation.doubts.trend import EXPLAINS_NOTHING, FLAT_CAUSES, MEANS_NOTHING, RISING_CAUSES, Trend
 from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
 from fitting.statistics.arrays import Floats, Mask
@@ -54,12 +54,12 @@ def doubts(observations: Observations, aps: Sequence[Ap]) -> Iterator[str]:
         )
     if trend and trend.rises:
         yield (
-            f"The signal rises with distance, by {-10 * trend.gamma:.0f} dB for each tenfold, so the fit "
-            f"means nothing. {RISING_CAUSES}{where}"
+            f"The signal rises with distance, by {-10 * trend.gamma:.0f} dB for each tenfold, "
+            f"{MEANS_NOTHING}. {RISING_CAUSES}{where}"
         )
     elif trend and trend.explains_nothing:
         yield (
-            f"The fit explains next to nothing: distance accounts for {100 * trend.explained:.0f} % of how "
+            f"{EXPLAINS_NOTHING}: distance accounts for {100 * trend.explained:.0f} % of how "
             f"the signal differs among {counted(int(kept.sum()), 'location')}. {FLAT_CAUSES}{where}"
         )
     else:

@@ -9,7 +9,7 @@ import numpy as np
 from fitting.data.observations import Observations
 from fitting.estimation.doubts.misfits import Misfit, retyped, told
 from fitting.estimation.doubts.scan import QuickMap, Scan
-from fitting.estimation.doubts.trend import Trend
+from fitting.estimation.doubts.trend import EXPLAINS_NOTHING, MEANS_NOTHING, Trend
 from fitting.estimation.extent import FittedAp
 from fitting.statistics.arrays import Floats, Mask
 from fitting.wording import counted, listed
@@ -37,10 +37,10 @@ def doubts(observations: Observations, aps: Sequence[FittedAp]) -> Iterator[str]
     kept = ~places.index.isin([misfit.location for misfit in misfits])
     whole, astray = _trends(scan, kept)
     if whole and whole.rises:
-        yield f"The signal rises with distance from the APs, so the fit means nothing. {_CAUSES}"
+        yield f"The signal rises with distance from the APs, {MEANS_NOTHING}. {_CAUSES}"
     elif whole and whole.explains_nothing:
         yield (
-            f"The fit explains next to nothing: distance accounts for {100 * whole.explained:.0f} % of how "
+            f"{EXPLAINS_NOTHING}: distance accounts for {100 * whole.explained:.0f} % of how "
             f"each AP's signal differs among {counted(int(kept.sum()), 'location')}. {_CAUSES}"
         )
     else:

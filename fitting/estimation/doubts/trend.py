@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ _CHANCE = 0.05
 _LITTLE, _NEXT_TO_NOTHING = 0.3, 0.03  # shares of the variance
 _CLEAR_RISE_DB = 4.0
 
+MEANS_NOTHING, EXPLAINS_NOTHING = "so the fit means nothing", "The fit explains next to nothing"
 RISING_CAUSES = (
     "Likely causes: the distances are not from this AP, the columns are out of step, a path loss was read as "
     "an RSSI or the reverse, or the laptop roamed to another AP."
@@ -51,6 +53,11 @@ class Trend:
         by_luck = min([chance, *(found[2] * len(others) for found in others)]) > _CHANCE
         nothing = len(x) >= _FEWEST_TO_JUDGE and best < (_LITTLE if by_luck else _NEXT_TO_NOTHING)
         return cls(gamma, best, bool(rises), bool(nothing and not rises))
+
+
+def voids_the_fit(doubts: Iterable[str]) -> bool:
+    """Whether any is about the whole survey, and not one location or AP."""
+    return any(MEANS_NOTHING in doubt or EXPLAINS_NOTHING in doubt for doubt in doubts)
 
 
 def _slope(x: Floats, loss_db: Floats) -> tuple[float, float, float]:

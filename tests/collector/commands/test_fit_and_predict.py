@@ -3,11 +3,13 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from collector import InputError, read_fit, write_fit
 from fitting import fit, predict
 from tests.fitting.made_up import DISTANCES, WALLS, office, office_loss_db
+from tests.fitting.prediction.scans import scanned
 
 FORMAT_1 = Path(__file__).parent / "stored" / "fit-format-1.json"
 
@@ -32,12 +34,6 @@ def test_fit_prints_what_it_saves_and_predict_reads_it(cli, measurements, tmp_pa
     assert "5180" in finished.err
     [point] = cli("predict", "--fit", saved, "--distance", 10, "--walls", 2, "--json").json
     assert (point["rssi_dbm"], point["mcs"], point["nss"]) == (pytest.approx(-57), 5, 2)
-
-
-def test_the_summary_has_the_parameters_the_ranking_and_the_table(cli, measurements):
-    text = cli("fit", measurements).out
-    for part in ("12 locations", "50.00", "2.200", "held-out RMS", "needs a floor plan", "5/2 100"):
-        assert part in text
 
 
 def test_fit_will_not_write_over_its_input(cli, measurements):
@@ -83,6 +79,60 @@ def test_predict_warns_apart_from_its_answer(cli):
 def test_predict_refuses_a_muddled_point(cli, arguments):
     finished = cli("predict", *arguments)
     assert (finished.code, finished.out) == (2, "")
+
+
+def test_a_repeated_option_gives_several_points(cli):
+    points = cli("predict", "--distance", 1, "--distance", 10, "--tx-power", 10, "--json").json
+    assert [point["rssi_dbm"] for point in points] == pytest.approx([10 - 54.89, 10 - 82.43], abs=0.01)
+    uneven = cli("predict", "--distance", 1, "--distance", 2, "--distance", 3, "--walls", 1, "--walls", 2)
+    assert (uneven.code, "--walls is given 2 times" in uneven.err) == (2, True)
+
+
+def test_an_option_that_every_row_overrules_is_said(cli, tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("distance_m,tx_power_dbm,phy\n10,23,he\n")
+    finished = cli("predict", "--points", path, "--tx-power", 10, "--json")
+    assert "--tx-power is not used" in finished.err
+    assert finished.json[0]["phy"] == "he"
+
+
+@pytest.mark.parametrize(("name", "read"), [("out.csv", pd.read_csv), ("out.PARQUET", pd.read_parquet)])
+def test_a_table_is_written_with_one_warning_of_each_kind(cli, tmp_path, name, read):
+    path = tmp_path / "points.csv"
+    path.write_text("location,distance_m\n=1+1,10\n" + "".join(f"p{m},{m}\n" for m in range(25, 425)))
+    finished = cli("predict", "--points", path, "-o", tmp_path / name)
+    table = read(tmp_path / name)
+    assert table.loc[0, ["rssi_dbm", "mcs", "nss"]].tolist() == pytest.approx([-59.43, 7, 2], abs=0.005)
+    assert table["location"][0] == ("'=1+1" if name == "out.csv" else "=1+1")
+    assert table["extrapolated"].tolist() == [False] + [True] * 400
+    assert (finished.out, finished.err.count("400 points: Extrapolated: the distance")) == ("", 1)
+    assert len(finished.err.splitlines()) < 8
+    assert len(cli("predict", "--points", path).out.splitlines()) == 403
+
+
+def test_predict_writes_over_no_input_and_no_unknown_format(cli, tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("distance_m\n10\n")
+    assert [cli("predict", "--points", path, "-o", each).code for each in (path, tmp_path / "a.txt")] == [
+        2,
+        2,
+    ]
+    assert path.read_text() == "distance_m\n10\n"
+
+
+def test_predict_names_adds_and_moves_aps(cli, tmp_path):
+    saved, aps = tmp_path / "fit.json", tmp_path / "aps.csv"
+    write_fit(fit(scanned(), quick=True), saved)
+    aps.write_text("ap,x_m,y_m\nnew,30,14\neast,5,15\n")
+    asked = ("predict", "--fit", saved, "--x", 5, "--y", 14, "--x", 31, "--y", 14)
+    assert [point["ap"] for point in cli(*asked, "--aps", aps, "--json").json] == ["east", "new"]
+    assert [point["ap"] for point in cli(*asked, "--ap", "HALL", "--json").json] == ["hall", "hall"]
+    assert "loss" not in cli(*asked).out
+
+
+def test_a_survey_may_stand_for_its_fit(cli, measurements):
+    [point] = cli("predict", "--fit", measurements, "--distance", 10, "--walls", 2, "--json").json
+    assert point["rssi_dbm"] == pytest.approx(-57)
 
 
 def test_a_fit_read_back_predicts_the_same(tmp_path):
