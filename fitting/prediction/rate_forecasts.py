@@ -99,12 +99,13 @@ class Forecasts:
         self, models: ModelSet, table: pd.DataFrame, rows: Indices, name: str, *, last_resort: bool
     ) -> Indices:
         """Returns the rows for which the table has nothing."""
-        counts, some = models.rate_counts.of_phy(name), table.iloc[rows]
-        width, left = float(some["bandwidth_mhz"].iloc[0]), [rows[:0]]
-        keys = [np.floor(some["rssi_dbm"] + 1e-9), some["tx_power_dbm"]]
-        for positions in some.groupby(keys, dropna=False).indices.values():
-            alike, first = rows[positions], some.iloc[positions[0]]
-            forecast = looked_up(counts, first["rssi_dbm"], width, first["tx_power_dbm"])
+        counts, left = models.rate_counts.of_phy(name), [rows[:0]]
+        width = float(table["bandwidth_mhz"].iloc[rows[0]])
+        rssi_dbm, power_dbm = (table[column].to_numpy()[rows] for column in ("rssi_dbm", "tx_power_dbm"))
+        keys = pd.DataFrame({"rssi": np.floor(rssi_dbm + 1e-9), "power": power_dbm})
+        for positions in keys.groupby(["rssi", "power"], dropna=False).indices.values():
+            alike, first = rows[positions], positions[0]
+            forecast = looked_up(counts, rssi_dbm[first], width, power_dbm[first])
             if forecast.rates:
                 rates = tuple((rate.mcs, rate.nss) for rate in forecast.rates)
                 chances = np.array([[rate.probability for rate in forecast.rates]])

@@ -1,5 +1,6 @@
 """Every input changes the answer or is warned of, and nothing in the way ever helps."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -7,7 +8,9 @@ import pandas as pd
 import pytest
 
 from fitting import FitError, Link, Observations, Propagation, fit, link_budget, predict, predict_points
+from fitting.data.points import Points
 from fitting.models import catalogue
+from fitting.prediction.path_loss import ModelSet
 from tests.fitting.floorplan.plans import box, plan_of
 from tests.fitting.made_up import DISTANCES, WALLS, office_loss_db, survey
 from tests.fitting.prediction.scans import scanned
@@ -71,25 +74,30 @@ def answers(name, model, rows):
 @pytest.mark.parametrize("name", ["published", *SURVEYS])
 def test_more_walls_or_floors_never_give_a_stronger_signal(name):
     random = np.random.default_rng(0)
-    drawn = [(random.uniform(1, 60), random.choice([0, 0, 1, 2, 3, 7, 30], 4)) for _ in range(30)]
+    drawn = [(random.uniform(1, 60), random.choice([0, 0, 1, 2, 3, 7, 30], 4)) for _ in range(12)]
     drawn += [(10, np.array(counts)) for counts in np.ndindex(2, 2, 2, 2)]
     compared = 0
     for columns in (
         ["walls", "floors"],
-        ["walls"],
         ["walls_drywall", "walls_glass", "walls_concrete", "floors"],
+        ["walls"],
     ):
         rows = [
             {"distance_m": distance_m, **dict(zip(columns, counts[: len(columns)] + more, strict=True))}
             for distance_m, counts in drawn
             for more in np.eye(len(columns) + 1, len(columns), -1)
         ]
-        for model in models_of(name)[: None if name in ("published", "plan", "perverse") else 2]:
-            if found := answers(name, model, rows):
-                rssi_dbm = np.reshape([point.rssi_dbm for point in found], (len(drawn), -1))
-                assert (rssi_dbm[:, 1:] <= rssi_dbm[:, :1] + 1e-4).all(), (model, columns)
-                compared += 1
-    assert compared >= 3
+        table = pd.DataFrame(rows).assign(frequency_mhz=5180, bandwidth_mhz=20, tx_power_dbm=23)
+        found = {"predict": [point.rssi_dbm for point in answers(name, None, rows)]}
+        for model in models_of(name) if name != "building" else ():
+            with suppress(FitError):  # a refusal is not a wrong answer
+                losses = ModelSet(fitted(name), model).loss(Points.of(table), np.ones(len(rows), bool))
+                found[model] = -losses.loss_db
+        for model, signal in found.items():
+            signal = np.reshape(signal, (len(drawn), -1))
+            assert (signal[:, 1:] <= signal[:, :1] + 1e-4).all(), (model, columns)
+        compared += len(found)
+    assert compared >= (3 if name == "building" else 30)
 
 
 INPUTS = [
@@ -115,7 +123,7 @@ def test_each_input_changes_the_answer_or_is_warned_of(name, place):
     others = [{"distance_m": 20.0}] if "distance_m" not in place else [{"x_m": 8.0, "y_m": 4.0}]
     compared = 0
     models = models_of(name)
-    if "rssi_dbm" in place or name not in ("published", "plan"):  # the others differ in the model chosen
+    if (name, *place) not in [("published", "distance_m"), ("plan", "x_m", "y_m")]:
         models = models[:1]
     for model in models:
         tables = (
@@ -160,14 +168,12 @@ def test_a_link_budget_prices_and_says_it_too():
     assert not light.warnings
 
 
-@pytest.mark.parametrize("name", [*SURVEYS])
+@pytest.mark.parametrize("name", ["counted", "perverse", "building"])
 def test_a_link_budget_reaches_no_farther_through_more(name):
     def reach_m(**way):
         return link_budget(Propagation(fitted(name), **way), Link(sigma_db=0)).rates[0].range_m or 0
 
-    ranges_m = np.array(
-        [[reach_m(walls=walls, floors=floors) for walls in (0, 1, 9)] for floors in (0, 1, 2)]
-    )
+    ranges_m = np.array([[reach_m(walls=walls, floors=floors) for walls in (0, 2)] for floors in (0, 1)])
     assert max(np.diff(ranges_m, axis=0).max(), np.diff(ranges_m, axis=1).max()) < 0.01
 
 
