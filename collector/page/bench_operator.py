@@ -45,6 +45,7 @@ class Operator:
         self._jobs: Queue[_Job] = Queue()
         self._job: _Job | None = None
         self._turns: Queue[Turn | None] | None = None
+        self._turning = threading.Lock()  # so that no turn is added to a walk that has ended
         self._interruptible = False
 
     def measure(self, target: Target) -> None:
@@ -60,18 +61,23 @@ class Operator:
             self._desk.warnings.pop(name, None)
             self._desk.post_points(remap=False, last=name)
             self.live.begin("measuring", f"Measuring {name}", name)
-            self._submit(_Job(lambda visits: self._visit(visits, name, target.redo), target.place and name))
+            added = name if target.place else None
+            self._submit(_Job(lambda visits: self._visit(visits, name, target.redo), added))
 
     def turn(self, place: Place) -> None:
         turn = Turn(time.monotonic(), **place.model_dump())
-        if (turns := self._turns) is None:
-            with self._desk.changing():
-                sitting = self._desk.ready()
-                turns = self._turns = Queue()
-                self.live.begin("walking", "Walking")
-                self._submit(_Job(lambda visits: self._board.notify(_walked(follow(sitting, visits, turns)))))
-        self._board.post(turns=[*self._board["turns"], place.model_dump()])
-        turns.put(turn)
+        with self._turning:
+            turns = self._turns or self._start_walk()
+            self._board.post(turns=[*self._board["turns"], place.model_dump()])
+            turns.put(turn)
+
+    def _start_walk(self) -> Queue[Turn | None]:
+        with self._desk.changing():
+            sitting = self._desk.ready()
+            turns = self._turns = Queue()
+            self.live.begin("walking", "Walking")
+            self._submit(_Job(lambda visits: self._board.notify(_walked(follow(sitting, visits, turns)))))
+            return turns
 
     def end_walk(self) -> None:
         if turns := self._turns:
@@ -174,6 +180,9 @@ class Operator:
             self._interruptible = True
             self.live.check()
             yield
+        except Cancelled:
+            self.live.begin("restoring", "Putting the equipment back")
+            raise
         finally:
             self._interruptible = False
 
@@ -193,7 +202,8 @@ class Operator:
             return None
 
     def _finish(self) -> None:
-        job, self._job, self._turns = self._job, None, None
+        with self._turning:
+            job, self._job, self._turns = self._job, None, None
         if job is None:
             return
         sitting = self._desk.ready()

@@ -60,13 +60,13 @@ class Worker(Generic[S]):
                 pass
 
     def _start(self) -> "subprocess.Popen[bytes]":
-        # -P: nothing is imported from the working folder. Its own session keeps Ctrl-C from it.
+        # -P: nothing is imported from the working folder. Its own group keeps Ctrl-C from it.
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-m", "collector.page.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **_ONE_THREAD},
-            start_new_session=True,
+            process_group=0,
         )
         _send(self._child.stdin, self._subject)
         return self._child

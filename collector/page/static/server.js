@@ -2,7 +2,12 @@
 import { notify } from "./notices.js";
 import { set } from "./state.js";
 
-const RETRY_MS = 1500;
+const RETRY_MS = 500;
+// A browser drops its open requests when the network changes, as it does throughout a sweep.
+const TRIES = 4;
+const REPEATABLE = ["map", "place", "report"];
+
+const pause = () => new Promise((resolve) => setTimeout(resolve, RETRY_MS));
 
 /** @param {string} route */
 export const address = (route) => new URL(`../${route}`, import.meta.url).href;
@@ -16,34 +21,38 @@ let revision = 0;
  */
 export async function post(route, body = {}) {
   const file = body instanceof Blob;
+  const request = {
+    method: "POST",
+    headers: { "Content-Type": file ? "application/octet-stream" : "application/json" },
+    body: file ? body : JSON.stringify(body),
+  };
   let answer;
-  try {
-    const response = await fetch(address(route), {
-      method: "POST",
-      headers: { "Content-Type": file ? "application/octet-stream" : "application/json" },
-      body: file ? body : JSON.stringify(body),
-    });
-    answer = (await response.json()) ?? {};
-  } catch {
-    answer = { error: "The server did not answer. See the terminal in which it runs." };
+  for (let tries = REPEATABLE.includes(route) ? TRIES : 1; tries && !answer; tries -= 1) {
+    try {
+      answer = (await (await fetch(address(route), request)).json()) ?? {};
+    } catch {
+      await pause();
+    }
   }
+  answer ??= { error: "The server did not answer. See the terminal in which it runs." };
   if (!answer.error) return answer;
   notify(answer.error, true);
   return null;
 }
 
 /**
- * Takes in the parts that have changed.
+ * Takes in the parts that have changed. False if the server could not be reached.
  * @param {boolean} wait until one has
  */
 export async function refresh(wait = false) {
-  const response = await fetch(address(`state?after=${revision}&wait=${wait}`));
-  if (!response.ok) throw new TypeError("The token is no longer good.");
-  const news = await response.json();
-  if (news.revision > revision) {
+  const news = await fetch(address(`state?after=${revision}&wait=${wait}`))
+    .then((response) => response.json())
+    .catch(() => null);
+  if (news?.revision > revision) {
     revision = news.revision;
     set(news.parts);
   }
+  return news !== null;
 }
 
 /**
@@ -53,7 +62,7 @@ export async function refresh(wait = false) {
  */
 export async function change(route, body = {}) {
   const answer = await post(route, body);
-  await refresh().catch(() => null); // `follow` reports a lost server
+  await refresh();
   return answer;
 }
 
@@ -62,15 +71,9 @@ export async function change(route, body = {}) {
  * @param {(reached: boolean) => void} report
  */
 export async function follow(report) {
-  for (let wait = true; ; ) {
-    try {
-      await refresh(wait);
-      wait = true;
-    } catch (error) {
-      if (!(error instanceof TypeError)) throw error;
-      wait = false;
-    }
-    report(wait);
-    if (!wait) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  for (let failures = 0; ; ) {
+    failures = (await refresh(!failures)) ? 0 : failures + 1;
+    report(failures < TRIES);
+    if (failures) await pause();
   }
 }

@@ -25,7 +25,7 @@ type Point = {
 };
 
 type Activity = {
-  kind: "measuring" | "walking" | "checking";
+  kind: "measuring" | "walking" | "checking" | "restoring";
   title: string;
   detail: string;
   location: string | null;

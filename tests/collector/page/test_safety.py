@@ -1,5 +1,6 @@
 """The page may run as root and reconfigure a router."""
 
+import asyncio
 import io
 import os
 import pwd
@@ -13,7 +14,6 @@ import httpx
 import pytest
 from PIL import Image
 from starlette.responses import PlainTextResponse
-from starlette.testclient import TestClient
 
 from collector.page import browser, routes
 from collector.page.guard import Guard, Keys
@@ -90,10 +90,14 @@ def test_it_serves_no_other_file_and_no_description_of_its_routes(server):
 
 def test_the_address_on_a_command_line_works_once_and_holds_no_token():
     keys = Keys(8123)
-    client, address = TestClient(Guard(PlainTextResponse("page"), keys, 100)), keys.address_for_once()
+    guarded, address = (
+        httpx.ASGITransport(Guard(PlainTextResponse("page"), keys, 100)),
+        keys.address_for_once(),
+    )
+    client = httpx.AsyncClient(transport=guarded, follow_redirects=True, trust_env=False)
+    first, second = (asyncio.run(client.get(address)) for _ in range(2))
     assert keys.token not in address
-    assert str(client.get(address).url) == keys.address
-    assert client.get(address).status_code == 403
+    assert (first.text, first.url, second.status_code) == ("page", keys.address, 403)
 
 
 def test_an_upload_has_limits_on_bytes_and_pixels(server):

@@ -9,6 +9,9 @@ import { canvas, metres, toPlan, toScreen, view } from "./view.js";
 
 /** @type {Map<string, HTMLImageElement>} */
 const images = new Map();
+/** @type {WeakMap<HTMLImageElement, HTMLCanvasElement>} */
+const fadedImages = new WeakMap();
+const MOST_FADED_PX = 3000;
 /** @type {Record<string, string>} */
 const INSERTS = { door: "#9a7420", window: "#0c86a8", opening: "#8793a3" };
 
@@ -41,17 +44,34 @@ export function paintFloor(context, rings) {
   context.fill("evenodd");
 }
 
-/** @type {(context: Context, floor: number, opacity: number) => void} */
-export function paintPictures(context, floor, opacity) {
-  for (const { stamp, left, right, bottom, top } of state.plan.pictures.filter((each) => each.floor === floor)) {
+/**
+ * A pale, grey copy to go under a map, whose colours the picture's own would falsify.
+ * @param {HTMLImageElement} image
+ */
+function faded(image) {
+  let copy = fadedImages.get(image);
+  if (!copy) {
+    const shrink = Math.min(MOST_FADED_PX / Math.max(image.naturalWidth, image.naturalHeight), 1);
+    const [width, height] = [image.naturalWidth, image.naturalHeight].map((size) => Math.ceil(size * shrink));
+    fadedImages.set(image, (copy = Object.assign(document.createElement("canvas"), { width, height })));
+    const context = /** @type {Context} */ (copy.getContext("2d"));
+    // The brightness turns a photo's grey paper white.
+    Object.assign(context, { filter: "grayscale(1) brightness(1.3)", globalAlpha: 0.6, imageSmoothingQuality: "high" });
+    context.drawImage(image, 0, 0, width, height);
+  }
+  return copy;
+}
+
+/** @type {(context: Context, underMap: boolean) => void} */
+export function paintPictures(context, underMap) {
+  for (const { stamp, left, right, bottom, top } of onFloor(state.plan.pictures)) {
     const image = images.get(stamp) ?? Object.assign(new Image(), { src: address(`picture/${stamp}`), onload: repaint });
     images.set(stamp, image);
     if (!image.naturalWidth) continue;
-    context.save();
-    Object.assign(context, { globalAlpha: opacity, imageSmoothingQuality: "high" });
-    if (opacity < 1) context.filter = "grayscale(1)"; // its colours would falsify the map's
-    context.drawImage(image, ...toScreen([left, top]), (right - left) * view.scale, (top - bottom) * view.scale);
-    context.restore();
+    const [width, height] = [(right - left) * view.scale, (top - bottom) * view.scale];
+    context.imageSmoothingQuality = "medium";
+    context.drawImage(underMap ? faded(image) : image, ...toScreen([left, top]), width, height);
+    context.imageSmoothingQuality = "low";
   }
 }
 

@@ -21,7 +21,7 @@ function paint() {
   const raster = shownRaster();
   paintGround(context);
   paintFloor(context, raster?.area ?? onFloor(state.plan.outlines).map((outline) => outline.points_m));
-  paintPictures(context, state.floor, raster ? 0.6 : 1);
+  paintPictures(context, raster !== null);
   if (raster) paintHeat(context, raster);
   if (state.plan.started && !state.plan.unscaled.includes(state.floor)) {
     paintWalls(context);

@@ -27,6 +27,7 @@ function showButtons() {
   write("go-label", state.cursor ? "Measure at the cross" : next ? `Measure ${next.label}` : "Point, then press");
   show("end-walk", turns.length);
   show("cancel", activity && !turns.length);
+  button("cancel").disabled = activity?.kind === "restoring";
   show("modes", state.equipment.method === "scan");
   for (const mode of all("#modes button")) mode.disabled = Boolean(activity);
 }
