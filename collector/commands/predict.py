@@ -4,13 +4,13 @@ from typing import Annotated
 
 import pandas as pd
 
-from collector import terminal
+from collector import tables, terminal
 from collector.commands import model_options, options
 from collector.commands.given_fit import given_fit
 from collector.commands.model_options import option
 from collector.errors import InputError
 from collector.files.atomic import refuse_overwriting
-from collector.tables import read_aps, read_points
+from collector.tables.plain_points import read_plain_points
 from collector.terminal.predictions import print_prediction, print_predictions
 from fitting.errors import FitError
 from fitting.prediction.answers import answer
@@ -65,7 +65,7 @@ def command(
     }
     fitted = given_fit(fit) if fit else None
     plan = model_options.placed_plan(floor_plan, ap_at, fitted)
-    changes = read_aps(aps, warn=terminal.warn) if aps else ()
+    changes = tables.read_aps(aps, warn=terminal.warn) if aps else ()
     with terminal.progress("Predicting"):
         table = _table(points, options.column_map(column), {k: v for k, v in given.items() if v})
         try:
@@ -106,7 +106,9 @@ def _table(
             terminal.warn("--column is not used: it maps the headers of --points FILE.")
         rows = {name: list(values) * (count // len(values)) for name, values in given.items()}
         return pd.DataFrame(rows, index=range(1, count + 1))
-    table = read_points(points, columns, warn=terminal.warn)
+    table = None if columns else read_plain_points(points)
+    if table is None:
+        table = tables.read_points(points, columns, warn=terminal.warn)
     for name, (value,) in given.items():
         stated = table[name].notna() & (table[name] != "") if name in table else pd.Series(False, table.index)
         if stated.all():

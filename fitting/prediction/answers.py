@@ -148,7 +148,7 @@ def answer(
         *remarks,
         *of_signal(fit.extent if fit else PAPER, table),
         *forecasts.remarks,
-        *beside_a_signal(asked),
+        *beside_a_signal(asked, (fit.extent if fit else PAPER).frequency_mhz),
         *_unused(models, asked, model, bool(floor_plan or aps)),
     ]
     remarks = [remark for remark in remarks if len(remark.rows)]

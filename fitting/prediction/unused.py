@@ -38,12 +38,16 @@ def passed_over(asked: pd.DataFrame, rows: Mask, columns: Mapping[str, str], rea
         yield Remark.where(kinds == kind, f"Not used: the {', '.join(words)}. {reason}")
 
 
-def beside_a_signal(asked: pd.DataFrame) -> Iterator[Remark]:
+def beside_a_signal(asked: pd.DataFrame, usual_mhz: float) -> Iterator[Remark]:
     place = {"distance_m": "distance", "walls": "walls", "floors": "floors", "floor": "floor"}
     place |= {"x_m": "coordinates", "y_m": "coordinates", "height_m": "height"}
     has_rssi, has_loss = gives(asked, "rssi_dbm"), gives(asked, "path_loss_db")
     yield from passed_over(asked, has_rssi, place | {"path_loss_db": "loss"}, "The point gives its RSSI.")
     yield from passed_over(asked, has_loss & ~has_rssi, place, "The point gives its path loss.")
+    retuned = gives(asked, "frequency_mhz") & (asked["frequency_mhz"].to_numpy() != usual_mhz)
+    yield Remark.where(
+        (has_rssi | has_loss) & retuned, "Not used: the frequency. Rates go by the signal alone."
+    )
     half = (gives(asked, "x_m") != gives(asked, "y_m")) & ~has_rssi & ~has_loss
     yield Remark.where(half, "Not used: one coordinate without the other.")
 

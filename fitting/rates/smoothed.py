@@ -20,7 +20,7 @@ from fitting.statistics.gaussian import log_tail
 _FORMAT = 1
 _FOLDS = 7
 _MOST_STREAMS = 8
-_AT_ONCE = 2048  # points: their weights over the grid stay in the cache
+_AT_ONCE = 512  # points: their weights over the grid stay in the cache
 _Rates = tuple[tuple[int, int], ...]
 
 
@@ -113,12 +113,15 @@ class SmoothedRates:
         probability = np.empty((len(rssi), len(table.rates)))
         if not table.rates:
             return RateDistribution((), probability, np.full(len(rssi), np.nan), no_link)
+        # The normal's exponent, multiplied out, less what is the same all over the grid.
+        powers = np.array([GRID_DBM, -0.5 * GRID_DBM**2, table.log_link])
         for rows in (slice(start, start + _AT_ONCE) for start in range(0, len(rssi), _AT_ONCE)):
             # A third of the grid's step is enough to pass smoothly from one whole dBm to the next.
-            apart = (GRID_DBM - rssi[rows, None]) / np.maximum(sigma[rows, None], 1 / 3)
-            score = table.log_link - 0.5 * apart**2
+            precision = np.maximum(sigma[rows], 1 / 3) ** -2.0
+            score = np.column_stack([precision * rssi[rows], precision, np.ones(len(precision))]) @ powers
             score -= score.max(axis=1, keepdims=True)
-            probability[rows] = np.exp(np.maximum(score, -200)) @ table.probability  # underflow is slow
+            np.maximum(score, -200, out=score)  # underflow is slow
+            probability[rows] = np.exp(score, out=score) @ table.probability
         probability /= probability.sum(axis=1, keepdims=True)
         return RateDistribution(table.rates, probability, probability @ table.mbps * (1 - no_link), no_link)
 
