@@ -47,7 +47,9 @@ def command(
         terminal.note("\nStopped.")
         raise typer.Exit(stop.exit_code) from None
     if record and specimens:
-        write_recording(record, campaign, checklist.findings, specimens, terminal.note)
+        # Not the details, which name hosts and networks.
+        statuses = {name: finding.status for name, finding in checklist.findings.items()}
+        write_recording(record, campaign, statuses, specimens, terminal.note)
     failures, warnings = checklist.having("failed"), checklist.having("warning")
     if as_json:
         checks = [{"name": name} | asdict(finding) for name, finding in checklist.findings.items()]

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from collector.campaign import Campaign
-from collector.checks.findings import Finding
 from collector.checks.recording import ap_replies, nl80211
 from collector.checks.recording.aliases import Aliases
 from collector.checks.recording.headers import sample_headers
@@ -35,7 +34,7 @@ def refuse_to_overwrite(path: Path) -> None:
 def write_recording(
     path: Path,
     campaign: Campaign,
-    findings: Mapping[str, Finding],
+    statuses: Mapping[str, str],
     specimens: Specimens,
     tell: Callable[[str], None],
 ) -> None:
@@ -49,8 +48,7 @@ def write_recording(
         "tmb_survey": version("tmb-survey"),
         "simulated": campaign.simulated,
         "band": None if campaign.scanning else campaign.settings[0].band,
-        # Their details name hosts and networks.
-        "checks": {name: finding.status for name, finding in findings.items()},
+        "checks": dict(statuses),
         "ap": replies,
         "adapters": adapters,
         "frames": frames,
