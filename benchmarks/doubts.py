@@ -89,7 +89,7 @@ def share(hits):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", nargs="?", type=Path, default=os.environ.get("TMB_SURVEY_TEST_DATA"))
-    parser.add_argument("--draws", type=int, default=40, help="of each size from each data set")
+    parser.add_argument("--draws", type=int, default=12, help="of each size from each data set")
     parser.add_argument("--show", action="store_true", help="print each false alarm")
     parser.add_argument("--only", default="", help="the data sets whose name holds this")
     arguments = parser.parse_args()

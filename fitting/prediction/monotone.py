@@ -58,7 +58,8 @@ def _of_walls(loss_db: Callable[[Points], Floats], points: Points) -> Floats:
     before[:, order] = np.cumsum(sets[:, order], axis=1) - sets[:, order]
     steps = np.append(_STEPS[sets.sum(axis=1).max() > _STEPS], np.inf)
     paths = np.clip(steps[:, None, None] - before, 0, sets)
-    along_db = probed(paths.reshape(-1, counts.shape[1])).reshape(paths.shape[:2])
+    distinct, again = np.unique(paths.reshape(-1, counts.shape[1]), axis=0, return_inverse=True)
+    along_db = probed(distinct)[again].reshape(paths.shape[:2])
     return np.asarray(np.nan_to_num(np.fmax.reduce(along_db) - along_db[-1])[which.ravel()])
 
 

@@ -15,7 +15,9 @@ from fitting.statistics.arrays import Floats, Mask
 from fitting.wording import counted, listed
 
 _FEWEST = 8  # locations
-_LEAST_GAP_DB, _LEAST_USUAL_DB = 9.0, 2.5
+_LEAST_USUAL_DB = 2.5
+# One heavy wall around a room does nearly as much as the first. A stray has its coordinates against it too.
+_LEAST_GAP_DB, _LEAST_GAP_OF_STRAY_DB = 14.0, 9.0
 # A misfit is off by this many times what the usual location is: if its readings belong somewhere else, if
 # they are all stronger or all weaker, and if nothing explains them.
 _TIMES_IF_ELSEWHERE, _TIMES_IF_ALIKE, _TIMES = 2.0, 3.5, 5.0
@@ -117,7 +119,8 @@ def _judged(scan: Scan, row: int, others: QuickMap, usual_db: float, stray: bool
     apart_m, near = others.neighbours(here[None])
     alike_db = scan.gap_db(measured_dbm, scan.clipped_dbm[near[apart_m < _ELSEWHERE_M]])
     gap_db = float(np.nanmin([*gaps_db[~far], *alike_db]))
-    if not max(_LEAST_GAP_DB, 0 if stray else _TIMES_IF_ELSEWHERE * usual_db) <= gap_db < np.inf:
+    least_db = _LEAST_GAP_OF_STRAY_DB if stray else max(_LEAST_GAP_DB, _TIMES_IF_ELSEWHERE * usual_db)
+    if not least_db <= gap_db < np.inf:
         return None
 
     name, times = scan.names[row], gap_db / usual_db
