@@ -42,6 +42,8 @@ def with_all_aps(
             f"The position of AP {listed([ap.ap or 'AP' for ap in located])} is estimated from the readings, "
             f"typically to within {radius_m:.1f} m. The export cannot say so."
         )
+    # The channel that is exported may rest on it.
+    warnings += [each for each in (fit.warnings if fit else ()) if "MHz is assumed" in each]
     if fit and (absent := [name for name in fit.set_aside if name not in {ap.ap for ap in aps}]):
         warnings.append(f"AP {listed(absent)} has no position and is left out. Give it one with --aps.")
     return replace(plan, aps=tuple(aps)), tuple(warnings)

@@ -3,7 +3,6 @@
 import io
 import logging
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -44,10 +43,11 @@ def read_lines(content: bytes, name: str) -> DrawnLines:
     try:
         if content.startswith(b"AutoCAD Binary"):
             document = Drawing.load(binary_tags_loader(content))
-        elif not re.search(rb"(?m)^\s*EOF\s*$", content[-4096:]):
+        elif b"EOF" not in content[-4096:].split():
             raise InputError(f"{name}: the DXF is cut short, so walls may be missing. Copy it again.")
         else:
-            document = recover.read(io.BytesIO(content.removeprefix(b"\xef\xbb\xbf")))[0]
+            lines = map(bytes.rstrip, content.removeprefix(b"\xef\xbb\xbf").splitlines())
+            document = recover.read(io.BytesIO(b"\n".join([*lines, b""])))[0]
         with np.errstate(all="ignore"):
             found = _Walk(name).lines(document.modelspace(), 0)
         hidden = {layer.dxf.name.lower() for layer in document.layers if layer.is_off() or layer.is_frozen()}

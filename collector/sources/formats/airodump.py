@@ -33,7 +33,7 @@ def _frames(path: Path, reading: Reading) -> Iterator[ExportedFrames]:
             break
         if _LOG_HEADER.match(line):
             pattern = _LOG_ROW
-        elif line.strip() and not _SUMMARY_HEADER.match(line):
+        elif line.strip(", \t") and not _SUMMARY_HEADER.match(line):
             found = pattern.fullmatch(line[:1000])
             if found is None:
                 raise row_error(path, [row], "this is not a row as airodump-ng writes them. Remove it.")

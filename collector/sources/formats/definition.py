@@ -49,7 +49,7 @@ class Head:
     @cached_property
     def json_keys(self) -> frozenset[str]:
         """Those of a JSON object. Of a damaged one, any that its beginning shows."""
-        if not re.match(r'\s*\{\s*"', self.text):
+        if not re.match(r'(\s*(//|#|```).*\n){0,3}\s*\{\s*"', self.text):
             return frozenset()
         try:
             return frozenset(json.loads(read_text(self.path)))

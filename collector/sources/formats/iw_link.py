@@ -26,11 +26,12 @@ _MCS = re.compile(r"\b(VHT-|HE-|EHT-)?MCS ([0-9]{1,2})\b")
 _NSS = re.compile(r"-NSS ([0-9]{1,2})\b")
 _WIDTH = re.compile(r"\b(40|80|160|320|80P80)MHz")
 _ESCAPE = re.compile(rb"\\x([0-9a-f]{2})")
+_COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _PHYS = {None: HT, "VHT-": VHT, "HE-": HE, "EHT-": EHT}
 
 
 def _frames(path: Path, reading: Reading) -> Iterator[ExportedFrames]:
-    text = read_text(path)
+    text = _plain(read_text(path))
     entries = list(_ENTRY.finditer(text))
     ends = [*(entry.start() for entry in entries[1:]), len(text)]
     # The laptop's own rate is another transmitter's at another power, so it is only the last resort.
@@ -59,6 +60,11 @@ def _frames(path: Path, reading: Reading) -> Iterator[ExportedFrames]:
     yield ExportedFrames.of(readings, method="scan" if scanned else "station", ssids=ssids)
 
 
+def _plain(text: str) -> str:
+    """As it was before a terminal or a web page had it."""
+    return _COLOUR.sub("", text).replace("\xa0", " ").replace("\u2212", "-")
+
+
 def _reading(lines: str, direction: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     if (signal := _SIGNAL.search(lines)) and 0 < abs(float(signal[1])) < 128:
@@ -83,4 +89,4 @@ def _unescaped(ssid: str) -> str:
     return ssid_text(raw)
 
 
-FORMAT = Format("a log of `iw`", lambda head: _ENTRY.search(head.text), frames=_frames)
+FORMAT = Format("a log of `iw`", lambda head: _ENTRY.search(_plain(head.text)), frames=_frames)

@@ -17,7 +17,7 @@ _CEILING_DBM = -40  # it works the RSSI back from a percentage, which ends here
 
 
 def _rows(path: Path, reading: Reading) -> Iterator[list[str]]:
-    rows, disabled, empty, capped = [], [], [], []
+    rows, disabled, empty, capped, hidden = [], [], [], [], []
     for number, point in enumerate(Node.parse(read_text(path), path)["surveyPoints"].each(), 1):
         name, wifi = point["id"].text() or str(number), point["wifiData"]
         # Early versions say the opposite.
@@ -30,10 +30,15 @@ def _rows(path: Path, reading: Reading) -> Iterator[list[str]]:
                 capped.append(name)
             width_mhz = wifi["channelWidth"].number_or_none()
             place = [name, point["x"].number(), point["y"].number()]
-            link = [bssid_of(wifi["bssid"].text()), wifi["ssid"].text(), _frequency_mhz(wifi)]
+            frequency_mhz, bssid = _frequency_mhz(wifi), bssid_of(wifi["bssid"].text())
+            if not bssid:
+                hidden.append(name)
+            link = [bssid or f"unknown-{frequency_mhz or 0:g}", wifi["ssid"].text(), frequency_mhz]
             values = [*place, *link, width_mhz if width_mhz in BANDWIDTHS_MHZ else None, rssi_dbm]
             rows.append([cell(value) for value in values])
     report_left_out(path, len(rows), {"are disabled": disabled, "have no signal": empty}, reading.warn)
+    if hidden:
+        reading.warn(f"{path}: {listed(hidden)} name no BSSID, so those on one channel are taken as one AP.")
     if capped:
         reading.warn(
             f"{path}: {listed(capped)} read {_CEILING_DBM} dBm, where wifi-heatmapper's scale ends, so the "

@@ -92,19 +92,20 @@ def _table(path: Path, reading: Reading) -> tuple[list[str], list[int], list[lis
     text = decode(read_bytes(path, MAX_EXPORT_BYTES), str(path)).text
     place, delimiter, titles = _layout(text.split("\n", 20)) or (0, ",", [])
     rows, body, short = [], [], []
+    numbered = titles[:1] == ["No."]
     for row, line in enumerate(io.StringIO(text), 1):
         cells = _split(line.rstrip("\n"), delimiter, len(titles)) if row > place + 1 else []
         if not any(cells) or cells == titles:
             continue
         if any(cells[len(titles) :]):
             raise row_error(path, [row], f"there are more cells than the {len(titles)} titles. Export again.")
-        if len(cells) < len(titles):
+        if len(cells) < len(titles) or (numbered and not cells[0][:1].isdigit()):  # a total, say
             short.append(row)
             continue
         rows.append(row)
         body.append(cells)
     if short:
-        reading.warn(f"{path}: rows with too few cells are left out: {listed(short)}.")
+        reading.warn(f"{path}: rows that are no whole frame are left out: {listed(short)}.")
     return titles, rows, body
 
 

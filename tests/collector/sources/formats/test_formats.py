@@ -227,3 +227,21 @@ def test_a_scan_of_the_heat_map_tool_says_where_an_ap_was_silent(file):
 def test_parquet_is_a_table(tmp_path):
     pd.DataFrame({"distance_m": [1.5, 3], "rssi_dbm": [-40, None]}).to_parquet(tmp_path / "a")
     assert summary(load(tmp_path / "a"), "location", "rssi_dbm") == [["1.5 m", -40], ["3 m", None]]
+
+
+def test_a_log_pasted_from_a_terminal_keeps_its_rates(file):
+    text = iw_link(-50).replace("rx bitrate: ", "\x1b[32mrx\xa0bitrate:\x1b[0m ").replace("-50", "−50")
+    assert load(file(text)).counts[["rssi_dbm", "mcs", "nss"]].to_numpy().tolist() == [[-50, 9, 2]]
+
+
+def test_an_average_under_wiresharks_frames_is_left_out(file):
+    observations = load(file(TEXTS["wireshark"] + "Average,,,,,,-62.3,\n"))
+    assert summary(observations, "packets") == [[3]]
+    assert "left out: 5" in told(observations)
+
+
+def test_withheld_bssids_on_two_channels_are_two_aps(file):
+    document = samples.heatmapper([-45, -51, -57])
+    for point, channel in zip(document["surveyPoints"], (5, 5, 37), strict=True):
+        point["wifiData"] |= {"bssid": "<redacted>", "channel": channel}
+    assert load(file(json.dumps(document)), m_per_unit=0.05).runs["ap"].nunique() == 2
