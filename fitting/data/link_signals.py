@@ -38,4 +38,5 @@ def _at_one_setting(runs: pd.DataFrame) -> pd.DataFrame:
     within = (table - table.groupby(heard["location"].to_numpy()).transform("mean")).to_numpy()
     normal = within[:, :-1].T @ within
     offsets_db = np.linalg.solve(normal[:, :-1] + _OFFSET_WEIGHT * np.eye(len(normal)), normal[:, -1])
-    return pd.concat([heard.assign(rssi_dbm=heard["rssi_dbm"] - np.append(0, offsets_db)[setting]), silent])
+    levelled: pd.DataFrame = heard.assign(rssi_dbm=heard["rssi_dbm"] - np.append(0, offsets_db)[setting])
+    return pd.concat([levelled, silent])

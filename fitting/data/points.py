@@ -66,7 +66,7 @@ class Points:
     def __len__(self) -> int:
         return len(self.distance_m)
 
-    def take(self, rows: Indices | Mask) -> Points:
+    def take(self, rows: Indices | Mask | slice) -> Points:
         return Points(
             **{name: getattr(self, name)[rows] for name in _NUMBERS},
             walls_by_type={name: count[rows] for name, count in self.walls_by_type.items()},

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,7 +42,8 @@ class Layout:
         )
         frequency_mhz = dict(channels.index.tolist())  # each AP's commonest comes last
         rows_of = signals.groupby("ap").indices
-        aps, readings, floors, set_aside = [], [], {}, []
+        aps: list[FittedAp] = []
+        readings, floors, set_aside = [], {}, []
         for row in observations.aps.to_dict("records"):
             name, lost = row["ap"], np.isnan(row["x_m"] + row["y_m"]) and not at_origin
             if name not in rows_of or (lost and heard.get(name, 0) < FEWEST_PLACES):
@@ -66,7 +68,7 @@ class Layout:
             source = Source(ap)
             if index in found:
                 source = found[index].source
-                told = {"position_radius_m": found[index].radius_m, "outside": source.outside}
+                told: dict[str, Any] = {"position_radius_m": found[index].radius_m, "outside": source.outside}
                 aps[index] = FittedAp(**vars(source.ap) | told)
             power_db = 0.0 if ap.tx_power_dbm is None else ap.tx_power_dbm - float(np.median(powers))
             links.append((replace(source, power_db=power_db), readings[index]))
@@ -110,7 +112,7 @@ def lone_ap(observations: Observations) -> tuple[FittedAp, ...]:
     told |= {name: row[name] for name in ("position_radius_m", "outside") if name in row}
     told["frequency_mhz"] = float(runs["frequency_mhz"].mode().iloc[0])
     told["locations_heard"] = runs["location"][~runs["silent"]].nunique()
-    return (FittedAp(**vars(ap) | told),)  # type: ignore[arg-type]
+    return (FittedAp(**vars(ap) | told),)
 
 
 def _flat(observations: Observations) -> bool:

@@ -46,7 +46,7 @@ def fit(
     """
     if breakpoint_m is not None and not 0 < breakpoint_m < np.inf:
         raise FitError(f"The breakpoint is {breakpoint_m:g} m. Give a distance above 0.")
-    names, progress = list(models or ()), progress or (lambda doing: None)
+    names, progress = [name.strip().lower() for name in models or ()], progress or (lambda doing: None)
     chosen = [model_named(name) for name in names if name != BUILDING]
     given, observations = observations, prepared(observations, band)
     if BUILDING in names or is_of_building(observations):

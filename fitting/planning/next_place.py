@@ -75,4 +75,5 @@ def _between(fit: Fit) -> pd.DataFrame:
     outlined = [floor for table in tables for floor in table["floor"].unique()]
     kept = (known.floor[one] == known.floor[other]) & ~np.isin(known.floor[one], outlined)
     tables.append(pd.DataFrame({"x_m": x_m, "y_m": y_m, "floor": known.floor[one]})[kept])
-    return pd.concat(tables, ignore_index=True).round(1)
+    between: pd.DataFrame = pd.concat(tables, ignore_index=True)
+    return between.round(1)

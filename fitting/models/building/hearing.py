@@ -52,7 +52,7 @@ class Hearing:
 
     def chance_of_silence(self, rssi_dbm: Floats, variance: Floats | float) -> Floats:
         weak = below((self.limit_dbm - rssi_dbm) / np.sqrt(variance + self.edge_db**2))
-        return self.miss + (1 - self.miss) * weak
+        return np.asarray(self.miss + (1 - self.miss) * weak)
 
     def stand_ins(self, rssi_dbm: Floats, variance: Floats) -> tuple[Floats, Floats]:
         """For silent links of which this is predicted: the reading that would say the same, and its variance.

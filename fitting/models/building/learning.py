@@ -20,9 +20,7 @@ from fitting.models.site.censored import widening
 from fitting.statistics.arrays import Floats
 
 _USUAL_DB = {**kernels.SIZES_DB, "noise": kernels.NOISE_DB, **terms.SIZES_DB}
-_LOG_SPREAD = 1.2  # of a part's variance about the usual one
-# One AP has a heavy wall beside it and the next has none, so these parts' variances differ by AP, so much.
-_VARYING, _AP_LOG_SPREAD = ("level", "slope", "wide ray", "ray", "along", "across"), 1.0
+_LOG_SPREAD = 0.9  # of a part's variance about the usual one
 # The links kept for one AP and for all; and those that the sizes are learned from.
 _AP_LINKS, _ALL_LINKS, _FEWEST_LINKS = 400, 50_000, 30
 _SAMPLE_AP_LINKS, _SAMPLE_LINKS = 64, 2400
@@ -46,17 +44,15 @@ def learned(
     def rays(source: Source, readings: Readings) -> Rays:
         return Rays(source, places.take(readings.place), plan)
 
-    line = Line.fit([(rays(*link), link[1]) for link in links], hearing)
     shared = Terms.of(places, [rays(source, each.take(each.heard)) for source, each in links])
+    line = Line.fit([(rays(*link), link[1]) for link in links], hearing, shared.turn)
 
     links = [(_off_if_unheard(rays(*link), link[1], line, hearing), link[1]) for link in links]
 
     def lined_dbm(index: int, readings: Readings) -> Floats:
         towards = rays(links[index][0], readings)
         return np.asarray(
-            line.at(towards.distance_m, towards.floors)
-            + line.levels_db[index]
-            + (towards.source.power_db <= _OFF_DB) * _OFF_DB
+            line.along(towards) + line.levels_db[index] + (towards.source.power_db <= _OFF_DB) * _OFF_DB
         )
 
     def block(index: int, readings: Readings) -> Block:
@@ -82,8 +78,6 @@ def learned(
     whole = sum(map(len, sample.values())) == sum(map(len, telling)) == sum(len(b.readings) for b in blocks)
     sampled = blocks if whole else [block(index, readings) for index, readings in sample.items()]
     sizes_db, hearing = _sizes(shared, sampled, hearing, _QUICK_ROUNDS if quick else _ROUNDS)
-    for index, each in zip(sample, () if whole else sampled, strict=False):
-        blocks[index].factors = each.factors
 
     covariances = [each.covariance(sizes_db) for each in blocks]
     deviations = shared.deviations(sizes_db)
@@ -137,7 +131,7 @@ def fitted_errors_db(building: Building) -> Floats:
 
 def _off_if_unheard(rays: Rays, readings: Readings, line: Line, hearing: Hearing) -> Source:
     """Silence everywhere, even where a usual AP is sure to be heard, is no run of missed scans."""
-    chance = hearing.chance_of_silence(line.at(rays.distance_m, rays.floors), 2 * line.scatter_db**2)
+    chance = hearing.chance_of_silence(line.along(rays), 2 * line.scatter_db**2)
     off = not readings.heard.any() and (chance < 2 * hearing.miss).sum() >= _MISSES_TOO_MANY
     return replace(rays.source, power_db=_OFF_DB) if off else rays.source
 
@@ -193,39 +187,31 @@ def _sizes(
         stacks.append(np.array([parts[name].ravel() for name in own], np.float32))
     usual = 2 * np.log(list(_USUAL_DB.values()))
     log_variance = usual.copy()
-    apart = np.zeros((len(blocks), len(own)))  # each AP's own, from the building's
-    varying = np.array([name in _VARYING for name in own])
     for done in range(rounds):
         variance = np.exp(log_variance)
         sizes_db = dict(zip(_USUAL_DB, np.sqrt(variance).tolist(), strict=True))
-        variances = (variance[: len(own)] * np.exp(apart)).astype(np.float32)
+        variances = variance[: len(own)].astype(np.float32)
         covariances = [
-            (its @ stack).reshape(len(block.readings), -1) + block.offsets()
-            for block, stack, its in zip(blocks, stacks, variances, strict=True)
+            (variances @ stack).reshape(len(block.readings), -1) + block.offsets()
+            for block, stack in zip(blocks, stacks, strict=True)
         ]
         solution = Solution.of(blocks, covariances, shared.deviations(sizes_db))
         # What each part explains, and what it would if its size were right.
-        seen, due = np.zeros((2, len(blocks), len(own)))
-        for row, (solved, stack) in enumerate(zip(solution.aps, stacks, strict=True)):
-            seen[row] = variances[row] * (stack @ np.outer(solved.pull, solved.pull).ravel())
-            due[row] = variances[row] * (stack @ (solved.inverse - solved.shared @ solved.shared.T).ravel())
+        seen, due = np.zeros((2, len(usual)))
+        for solved, stack in zip(solution.aps, stacks, strict=True):
+            seen[: len(own)] += variances * (stack @ np.outer(solved.pull, solved.pull).ravel())
+            due[: len(own)] += variances * (
+                stack @ (solved.inverse - solved.shared @ solved.shared.T).ravel()
+            )
         doubt = (solution.root**2).sum(axis=1)
-        groups = [(shared.groups[name], sizes_db[name] ** 2) for name in terms.SIZES_DB]
-        all_seen = [*seen.sum(axis=0), *((solution.weights[part] ** 2).sum() / size for part, size in groups)]
-        all_due = [*due.sum(axis=0), *((1 - doubt[part] / size).sum() for part, size in groups)]
-        log_variance += _step(np.array(all_seen), np.array(all_due), log_variance - usual, _LOG_SPREAD)
-        if done >= rounds // 3:
-            apart += 0.5 * varying * _step(seen, due, apart, _AP_LOG_SPREAD)
+        for index, name in enumerate(terms.SIZES_DB, len(own)):
+            columns = shared.groups[name]
+            seen[index] = (solution.weights[columns] ** 2).sum() / variance[index]
+            due[index] = (1 - doubt[columns] / variance[index]).sum()
+        slope = (seen - due) / 2 - (log_variance - usual) / _LOG_SPREAD**2
+        log_variance += np.clip(1.4 * slope / ((seen + due) / 4 + _LOG_SPREAD**-2), -1, 1)
         hearing = _settle(solution, hearing, refit=done % 3 == 1)
-    for block, factors in zip(blocks, np.exp(apart / 2).round(STORED_DIGITS).tolist(), strict=True):
-        block.factors = {name: factor for name, factor in zip(own, factors, strict=True) if name in _VARYING}
     return dict(zip(_USUAL_DB, np.exp(log_variance / 2).tolist(), strict=True)), hearing
-
-
-def _step(seen: Floats, due: Floats, unusual: Floats, spread: float) -> Floats:
-    """In a log variance that is `unusual` from the middle of its prior."""
-    slope = (seen - due) / 2 - unusual / spread**2
-    return np.clip(1.4 * slope / ((seen + due) / 4 + spread**-2), -1, 1)
 
 
 def _settle(solution: Solution, hearing: Hearing, *, refit: bool = False, roughly: bool = False) -> Hearing:

@@ -9,23 +9,24 @@ import numpy as np
 
 from fitting.models.building.hearing import Hearing
 from fitting.models.building.links import Rays, Readings
+from fitting.models.building.terms import turned
 from fitting.statistics.arrays import Floats
 
-# Means and deviations: the RSSI at 10 m, then the loss for a decade, a metre, a floor, and any floor at all.
-_PRIOR = np.array([(-62.0, 15.0), (-25.0, 5.0), (-0.2, 0.2), (-12.0, 6.0), (-5.0, 8.0)]).T
+# Means and deviations: the RSSI at 10 m, then the loss for a decade, a metre, a floor, any floor at all,
+# and for running askew of the corridors.
+_PRIOR = np.array([(-62.0, 15.0), (-25.0, 5.0), (-0.2, 0.2), (-12.0, 6.0), (-5.0, 8.0), (-2.0, 5.0)]).T
+_CORRIDOR_M = 3.0
 _LEVEL_DB, _SCATTER_DB = 5.0, 6.0
 _LINKS_TO_ONE = 4.0  # neighbouring links err together, so this many count as one against the prior
 _MOST_LINKS = 30_000
 
 
-def design(distance_m: Floats, floors: Floats) -> list[Floats]:
-    return [
-        np.ones_like(distance_m),
-        np.log10(distance_m / 10),
-        distance_m - 10,
-        floors,
-        np.minimum(floors, 1),
-    ]
+def design(distance_m: Floats, floors: Floats, offset_m: Floats) -> list[Floats]:
+    """`offset_m` is from the AP, along the building's walls and across them, in its last axis."""
+    askew_m = np.minimum(np.abs(offset_m[..., 0]), np.abs(offset_m[..., 1]))
+    through = np.minimum(floors, 1)
+    askew = (1 - through) * (askew_m**2 / (askew_m**2 + _CORRIDOR_M**2) - 0.5)
+    return [np.ones_like(distance_m), np.log10(distance_m / 10), distance_m - 10, floors, through, askew]
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,16 @@ class Line:
     levels_db: Floats  # of each AP
     level_db: float  # their deviation
     scatter_db: float
+    turn: float
 
     @classmethod
-    def fit(cls, links: Sequence[tuple[Rays, Readings]], hearing: Hearing) -> Line:
-        columns = np.vstack([np.column_stack(design(rays.distance_m, rays.floors)) for rays, _ in links])
+    def fit(cls, links: Sequence[tuple[Rays, Readings]], hearing: Hearing, turn: float) -> Line:
+        columns = np.vstack(
+            [
+                np.column_stack(design(rays.distance_m, rays.floors, turned(rays.offset_m, turn)))
+                for rays, _ in links
+            ]
+        )
         rssi_dbm = np.concatenate([readings.rssi_dbm for _, readings in links])
         ap = np.repeat(np.arange(len(links)), [len(readings) for _, readings in links])
         if len(ap) > _MOST_LINKS:
@@ -63,9 +70,12 @@ class Line:
             value_dbm[silent], noise[silent] = hearing.stand_ins(
                 fitted_dbm[silent], np.full(silent.sum(), scatter)
             )
-        return cls(coefficients, levels_db, level**0.5, scatter**0.5)
+        return cls(coefficients, levels_db, level**0.5, scatter**0.5, turn)
 
-    def at(self, distance_m: Floats, floors: Floats) -> Floats:
+    def along(self, rays: Rays) -> Floats:
+        return self.at(rays.distance_m, rays.floors, turned(rays.offset_m, self.turn))
+
+    def at(self, distance_m: Floats, floors: Floats, offset_m: Floats) -> Floats:
         """The RSSI of a usual AP."""
-        terms = zip(self.coefficients, design(distance_m, floors), strict=True)
+        terms = zip(self.coefficients, design(distance_m, floors, offset_m), strict=True)
         return np.asarray(sum(coefficient * column for coefficient, column in terms))

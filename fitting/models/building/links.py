@@ -13,7 +13,6 @@ from fitting.floorplan.drawing import Ap
 from fitting.floorplan.plan import FloorPlan
 from fitting.statistics.arrays import Floats, Indices, Mask
 
-_BLUR = 0.5
 _FLOOR_APART_M = 1000.0
 
 
@@ -124,7 +123,7 @@ class Rays:
     @cached_property
     def distance_m(self) -> Floats:
         """Blurred by the doubt in the AP's position, as the mean of log d over that doubt would be."""
-        blur = np.where(np.isnan(self._within_m), OVERHEAD_M**2, 0.1) + _BLUR * self.source.spread_m**2
+        blur = np.where(np.isnan(self._within_m), OVERHEAD_M**2, 0.1) + self.source.spread_m**2 / 3
         return np.asarray(np.sqrt(self.slant_m**2 + blur))
 
     @cached_property
@@ -169,6 +168,6 @@ class Readings:
         kinds = replace(here, floor=here.floor + 1e3 * (2 * self.method + self.heard))
         kept = kinds.spread_out(most, weight=weight)[0]
         nearest = kinds.gaps_m(kinds.take(kept)).argmin(axis=1)
-        merged = np.bincount(nearest, self.merged)
+        merged = np.bincount(nearest, self.merged).astype(float)
         excess_db = np.bincount(nearest, self.merged * (self.rssi_dbm - expected_dbm)) / merged
         return Readings(self.place[kept], expected_dbm[kept] + excess_db, merged, self.method[kept])

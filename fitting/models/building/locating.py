@@ -14,6 +14,7 @@ from fitting.floorplan.plan import FloorPlan
 from fitting.models.building.hearing import Hearing
 from fitting.models.building.line import Line
 from fitting.models.building.links import Places, Rays, Readings, Source
+from fitting.models.building.terms import turn_of, turned
 from fitting.statistics.arrays import Floats
 
 FEWEST_PLACES = 5
@@ -24,7 +25,8 @@ _SLOPE_DB = 5.0  # how far one AP's loss for a decade strays from the building's
 _SCATTER_WEIGHT = 4.0  # the readings that the building's scatter counts for, beside an AP's own
 _OUTSIDE_M, _OUTSIDE_CHANCE = 2.0, 0.8
 # What no number of readings takes away: the strongest spot is seldom right under the AP.
-_ASTRAY_M_PER_DB = 0.3
+_ASTRAY_M_PER_DB = 0.4
+_OVERSURE = 1.35  # real shadows are heavier-tailed than the normal ones of the search
 # Readings that the search leaves less scatter than the first are tried against a bare line.
 _CLEAN_DB, _EXACT_DB, _LINE_UNKNOWNS = 3.0, 0.5, 4
 
@@ -55,7 +57,7 @@ def located(
             (Rays(source, places.take(each.place), plan), each)
             for source, each in zip(sources, readings, strict=True)
         ]
-        line = Line.fit(links, hearing)
+        line = Line.fit(links, hearing, area.turn)
         found = {index: search.best(aps[index], line, passes) for index, search in searches.items()}
     return found
 
@@ -65,7 +67,7 @@ class _Area:
 
     def __init__(self, places: Places) -> None:
         self.places = places
-        self.floors = np.unique(places.floor)
+        self.turn = turn_of(places.xy_m)
         turns = np.linspace(0, 2 * np.pi, 32, endpoint=False)
         self._directions = np.array([np.cos(turns), np.sin(turns)])
         self._reach_m = (places.xy_m @ self._directions).max(axis=0)
@@ -130,15 +132,18 @@ class _Search:
         order = np.argsort(off_m)
         within_m = float(off_m[order][np.searchsorted(np.cumsum(weight[order]), 0.9)])
         outside = weight @ (self._area.beyond_m(xy_m) > self._area.margin_m) > _OUTSIDE_CHANCE
-        radius_m = float(np.hypot(within_m, _ASTRAY_M_PER_DB * weight @ scatter_db))
+        astray_m = _ASTRAY_M_PER_DB * float(weight @ scatter_db)
+        radius_m, spread_m = np.hypot(_OVERSURE * within_m, astray_m), np.hypot(spread_m, astray_m / 1.5)
         clean = passes > 1 and weight @ scatter_db < _CLEAN_DB
         if clean and (exact := self._exactly(centre_m, floors[0], reach_m)):
             centre_m, radius_m = exact
             spread_m, outside = radius_m / 1.5, self._area.beyond_m(centre_m[None])[0] > self._area.margin_m
         x_m, y_m = centre_m.round(2).tolist()
         return Located(
-            Source(replace(ap, x_m=x_m, y_m=y_m, floor=int(floors[0])), round(spread_m, 2), bool(outside)),
-            round(radius_m, 2),
+            Source(
+                replace(ap, x_m=x_m, y_m=y_m, floor=int(floors[0])), round(float(spread_m), 2), bool(outside)
+            ),
+            round(float(radius_m), 2),
         )
 
     def _exactly(self, centre_m: Floats, floor: float, reach_m: float) -> tuple[Floats, float] | None:
@@ -187,9 +192,13 @@ class _Score:
         """Each candidate's log-likelihood, and the scatter that it leaves."""
         places, n = self._places, len(self._rssi_dbm)
         floors = np.abs(floor[:, None] - places.floor)
-        squares = (xy_m[:, :1] - places.x_m) ** 2 + (xy_m[:, 1:] - places.y_m) ** 2
+        offset_m = turned(places.xy_m, self._line.turn) - turned(xy_m, self._line.turn)[:, None]
+        squares = offset_m[..., 0] ** 2 + offset_m[..., 1] ** 2
         distance_m = np.sqrt(squares + (floors * self._storey_m) ** 2 + OVERHEAD_M**2)
-        expected_dbm, slope = self._line.at(distance_m, floors), _SLOPE_DB * np.log10(distance_m / 10)
+        expected_dbm, slope = (
+            self._line.at(distance_m, floors, offset_m),
+            _SLOPE_DB * np.log10(distance_m / 10),
+        )
         excess_db = self._rssi_dbm - expected_dbm[:, :n]
         pull = slope[:, :n] @ self._inverse
         precision, along = 1 + (pull * slope[:, :n]).sum(axis=1), (pull * excess_db).sum(axis=1)

@@ -41,10 +41,6 @@ class View:
                 sigma_db[rows] = links.sigma_db
         return rssi_dbm, sigma_db
 
-    @cached_property
-    def sizes_db(self) -> dict[str, float]:
-        return self.solved.block.sizes_db(self.building.sizes_db) if self.solved else self.building.sizes_db
-
     def _chunks(self, count: int) -> Iterator[slice]:
         size = max(_CELLS_AT_ONCE // max(len(self.solved.pull) if self.solved else 0, 60), 256)
         return (slice(start, start + size) for start in range(0, count, size))
@@ -70,7 +66,7 @@ class Links:
     def with_known(self) -> Singles:
         """The covariance with the AP's measured links."""
         assert self._view.solved
-        return self.ends.covariance(self._view.solved.block.ends, self._view.sizes_db)
+        return self.ends.covariance(self._view.solved.block.ends, self._building.sizes_db)
 
     @cached_property
     def explained(self) -> Singles:
@@ -90,12 +86,14 @@ class Links:
     @cached_property
     def own_variance(self) -> Singles:
         """Given the shared weights, and with the noise of one reading."""
-        variance = self.ends.variance(self._view.sizes_db)
+        variance = self.ends.variance(self._building.sizes_db)
         variance = np.maximum(variance - np.einsum("ij,ij->i", self.explained, self.explained), 0)
-        return np.asarray(variance + self._view.sizes_db["noise"] ** 2)
+        return np.asarray(variance + self._building.sizes_db["noise"] ** 2)
 
     def own_covariance(self, others: Links) -> Singles:
-        return self.ends.covariance(others.ends, self._view.sizes_db) - self.explained @ others.explained.T
+        return (
+            self.ends.covariance(others.ends, self._building.sizes_db) - self.explained @ others.explained.T
+        )
 
     @cached_property
     def unmeasured_db(self) -> Floats:
@@ -130,9 +128,7 @@ class Building:
     def level_db(self, name: str) -> float:
         """How much stronger the AP is than a usual one."""
         solved = self._by_name[name]
-        return solved.block.source.power_db + solved.block.sizes_db(self.sizes_db)["level"] ** 2 * float(
-            solved.pull.sum()
-        )
+        return solved.block.source.power_db + self.sizes_db["level"] ** 2 * float(solved.pull.sum())
 
     @cached_property
     def _by_name(self) -> dict[str, Solved]:
@@ -172,7 +168,6 @@ class Building:
             place, method = (np.array(entry[name], np.intp) for name in ("place", "method"))
             readings = Readings(place, np.where(doubt > 0, np.nan, value_dbm), merged, method)
             blocks.append(Block(terms, Rays(source, places.take(place), plan), readings, (value_dbm, doubt)))
-            blocks[-1].factors = {name: float(factor) for name, factor in entry["factors"].items()}
         covariances = [block.covariance(sizes_db) for block in blocks]
         solution = Solution.of(blocks, covariances, terms.deviations(sizes_db))
         if not blocks or not np.isfinite(solution.weights).all():
@@ -192,7 +187,6 @@ def _block_json(block: Block) -> dict[str, Any]:
         "spread_m": source.spread_m,
         "outside": source.outside,
         "power_db": source.power_db,
-        "factors": block.factors,
         "place": readings.place.tolist(),
         "rssi_dbm": block.value_dbm.tolist(),
         "doubt": block.doubt.tolist(),

@@ -28,10 +28,6 @@ class Block:
         self.expected_dbm, self.columns = terms.at(rays)
         self.ends = Ends.of(rays, terms.turn)
         self.value_dbm, self.doubt = (values.round(STORED_DIGITS) for values in stand_ins)
-        self.factors: dict[str, float] = {}  # on the building's sizes, for this AP
-
-    def sizes_db(self, of_building: Mapping[str, float]) -> dict[str, float]:
-        return {name: size_db * self.factors.get(name, 1.0) for name, size_db in of_building.items()}
 
     def offsets(self) -> Singles | float:
         """The covariance from the offsets of other methods than the first."""
@@ -41,7 +37,6 @@ class Block:
 
     def covariance(self, sizes_db: Mapping[str, float]) -> Singles:
         """Of the AP's own part of its readings."""
-        sizes_db = self.sizes_db(sizes_db)
         covariance = self.ends.covariance(self.ends, sizes_db) + self.offsets()
         return _with_diagonal(covariance, sizes_db["noise"] ** 2 / self.readings.merged)
 

@@ -30,7 +30,7 @@ _WALL_DB, _FURTHER_WALLS_DB, _MATERIAL_DB = (-4.5, 2.5), (-1.5, 3.0), (0.0, 3.5)
 SIZES_DB = {"bends": 1.5, "bearing": 1.2, "attenuation": 2.0, "place": 1.5}
 _BEND_OCTAVES = np.arange(0.0, 7.0, dtype=np.float32)
 _MOST_PATCHES, _PLACE_PATCHES, _LEAST_PATCH_M = 112, 32, 2.0
-_WIDTH = 0.8  # of the gap that a patch fills
+_WIDTH = 0.6  # of the gap that a patch fills
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ class Terms:
         spacing_m[_PLACE_PATCHES:] = spacing_m[-1]
         patches = Patches(reached.take(rows), np.maximum(_WIDTH * spacing_m, _LEAST_PATCH_M).round(2))
         farthest_m = max(float(rays.distance_m.max(initial=10.0)) for rays in heard)
-        return cls(patches, _turn(reached.xy_m), farthest_m, heard[0].plan.materials)
+        return cls(patches, turn_of(reached.xy_m), farthest_m, heard[0].plan.materials)
 
     @cached_property
     def groups(self) -> dict[str, slice]:
@@ -157,7 +157,7 @@ class Terms:
         askew = np.minimum(u, v)
         columns = [np.log1p(u / blur_m), np.log1p(v / blur_m), 2 * np.log1p(askew / blur_m)]
         columns += [3 * np.tanh(askew / (1.5 * blur_m)), np.minimum(askew, self.farthest_m) / 8]
-        return np.column_stack(columns) * np.where(rays.floors > 0, 0.5, 1.0)[:, None]
+        return np.asarray(np.column_stack(columns) * np.where(rays.floors > 0, 0.5, 1.0)[:, None])
 
     def to_json(self) -> dict[str, Any]:
         patches = {name: getattr(self.patches.centres, name).tolist() for name in ("x_m", "y_m", "floor")}
@@ -172,10 +172,10 @@ class Terms:
 
 def turned(offset_m: Floats, turn: float) -> Floats:
     """Along the building's walls and across them."""
-    return offset_m @ np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+    return np.asarray(offset_m @ np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]]))
 
 
-def _turn(xy_m: Floats) -> float:
+def turn_of(xy_m: Floats) -> float:
     """That of the smallest box around the survey. People mostly lay their axes along the walls."""
     turns = np.radians(np.arange(0.0, 90.0, 1.5))
     areas = np.array([np.prod(np.ptp(turned(xy_m, turn), axis=0) + 1) for turn in turns])

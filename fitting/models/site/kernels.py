@@ -31,9 +31,12 @@ def positions(points: Points) -> Floats:
 class Pairs:
     """Each of some positions with each of others. One without coordinates shares nothing with the rest."""
 
-    def __init__(self, one: Floats, other: Floats) -> None:
-        self._one, self._other = _filled(one).T[:, :, None], _filled(other).T[:, None, :]
-        self._shared = _ACROSS_A_FLOOR ** np.abs(self._one[3] - self._other[3])
+    def __init__(self, one: Floats, other: Floats, precision: type[np.floating] = np.float64) -> None:
+        a, b = (np.ascontiguousarray(_filled(end).T, precision) for end in (one, other))
+        self._one: Floats = a[:, :, None]
+        self._other: Floats = b[:, None, :]
+        floors, floor = np.unique(a[3], return_inverse=True)
+        self._shared: Floats = (_ACROSS_A_FLOOR ** np.abs(floors[:, None] - b[3]))[floor]
         self._shared *= _placed(one)[:, None] & _placed(other)
         if one is other:
             np.fill_diagonal(self._shared, 1.0)
@@ -57,7 +60,7 @@ class Pairs:
         return np.asarray(np.exp(-apart))
 
     def covariance(self, variances: Mapping[str, float]) -> Floats:
-        total = np.zeros(self._shared.shape)
+        total = np.zeros_like(self._shared)
         for name, variance in variances.items():
             total += variance * self._on_one_floor(name)
         return np.asarray(self._shared * total)
@@ -95,7 +98,8 @@ def own_variance(where: Floats, variances: Mapping[str, float]) -> Floats:
 
 
 def along(ends: Floats, degrees: Floats | float) -> Floats:
-    return np.asarray(ends[0] * np.cos(np.radians(degrees)) + ends[1] * np.sin(np.radians(degrees)))
+    cos, sin = (np.asarray(part(np.radians(degrees)), ends.dtype) for part in (np.cos, np.sin))
+    return np.asarray(ends[0] * cos + ends[1] * sin)
 
 
 def ramp(ahead_m: Floats, inner_m: Floats | float, outer_m: Floats | float) -> Floats:
