@@ -1,6 +1,7 @@
 """`tmb-survey frames`."""
 
 import sys
+from itertools import takewhile
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from collector import terminal
 from collector.commands import options
 from collector.errors import InputError
 from collector.files.atomic import refuse_overwriting
+from collector.files.pipes import reader_left
 from collector.sources.frames.batches import Datagrams, FrameRequest, read_tables
 from collector.sources.frames.output import CSV, format_of, write_csv, write_file
 from collector.tables.dialect import Dialect
@@ -91,7 +93,7 @@ def command(
         terminal.note(f"Frames written to {output}: {write_file(tables, output):,}")
     else:
         try:
-            write_csv(tables, sys.stdout.buffer)
+            write_csv(takewhile(lambda _: not reader_left(), tables), sys.stdout.buffer)
             sys.stdout.buffer.flush()
         except BrokenPipeError:
             raise BrokenPipeError from None  # with its errno, typer would turn `| head` into a failure
