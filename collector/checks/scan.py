@@ -30,6 +30,11 @@ def _scan(scan: Scan, took_s: float, scanner: str) -> Finding:
     detail = f"{scanner} heard {counted(len(scan.heard), 'BSSID')} in {took_s:.0f} s"
     if not scan.heard:
         return failed(f"{detail}.", "Go near an AP, and see that the adapter's antennas are connected.")
+    if scan.cut_short:
+        return warning(
+            f"{detail}, and was cut short. APs above {max(scan.frequencies_mhz or [0])} MHz may be missed.",
+            'Disconnect from the network and list it in capture.ssids, or use `sudo "$(which tmb-survey)"`.',
+        )
     bands = sorted({channel_at(each.frequency_mhz)[0] for each in scan.heard})
     return ok(f"{detail}, at {' and '.join(f'{band:g}' for band in bands)} GHz.")
 

@@ -48,5 +48,7 @@ def _check_simulated(campaign: Campaign, checklist: Checklist) -> None:
         bench.move_to(Position("check", distance_m=3, walls=0))
         with bench.access_point.applied(setting, load.duration_s) as lease:
             report, heard = send_and_listen(bench.traffic, load, bench.frames, setting, lease.bssid)
+            if checklist.specimens:
+                checklist.specimens.frames, checklist.specimens.bssid = list(heard.raw), lease.bssid
     checklist.add("traffic", check_traffic(report))
     checklist.add("capture", check_capture(heard, report.received or 0))

@@ -49,6 +49,7 @@ def measure_scan(
     result = ScanResult(
         scans=len(made),
         ssids=list(ssids),
+        frequencies_mhz=_listened_mhz(made),
         heard=_by_bssid(readings),
         others=_by_channel([bss for scan in made for bss in scan.heard if not _wanted(bss, ssids)]),
         stale=sum(scan.stale for scan in made),
@@ -63,6 +64,12 @@ def _wanted(bss: Bss, ssids: Sequence[str]) -> bool:
 
 def _kept(scans: Sequence[Scan], ssids: Sequence[str]) -> tuple[Bss, ...]:
     return tuple(bss for scan in scans for bss in scan.heard if _wanted(bss, ssids))
+
+
+def _listened_mhz(scans: Sequence[Scan]) -> list[int] | None:
+    if any(scan.frequencies_mhz is None for scan in scans):
+        return None
+    return sorted({mhz for scan in scans for mhz in scan.frequencies_mhz or ()})
 
 
 def _by_bssid(readings: Sequence[Bss]) -> list[HeardBss]:

@@ -142,6 +142,7 @@ class OtherNetworks(Stored):
 class ScanResult(Stored):
     scans: int
     ssids: list[str]  # the networks that were listened for
+    frequencies_mhz: list[int] | None = None  # and the channels; None is all
     heard: list[HeardBss]
     others: list[OtherNetworks]
     stale: int  # entries of the adapter's cache that were left out

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from collector.survey.record import HeardBss, RunRecord
+from collector.survey.record import HeardBss, RunRecord, ScanResult
 from drivers.equipment.setting import channel_at
 from drivers.equipment.ssid import EVERY_SSID
 from fitting.wording import listed
@@ -13,7 +13,7 @@ from fitting.wording import listed
 def scan_runs(records: Sequence[RunRecord]) -> Iterator[tuple[RunRecord, dict[str, Any], Counter[int]]]:
     """Each with its own columns, and its readings by RSSI.
 
-    A BSSID that a run lacks was silent there only if that run would have kept its network.
+    A BSSID that a run lacks was silent only if the run listened on its channel, and would have kept it.
     """
     known: dict[tuple[str, float], HeardBss] = {}
     for record in records:
@@ -28,7 +28,7 @@ def scan_runs(records: Sequence[RunRecord]) -> Iterator[tuple[RunRecord, dict[st
             here.setdefault(_identity(bss), Counter()).update(bss.rssi_dbm)
         frequencies_mhz = {_identity(bss): bss.frequency_mhz for bss in scan.heard}
         for identity, bss in known.items():
-            if identity in here or bss.ssid in scan.ssids or EVERY_SSID in scan.ssids:
+            if identity in here or _listened_for(scan, bss):
                 frequency_mhz = frequencies_mhz.get(identity, bss.frequency_mhz)
                 columns = {
                     "ap": bss.bssid,
@@ -63,6 +63,11 @@ def unheard_networks(records: Sequence[RunRecord], ssids: Sequence[str]) -> list
         "a name must match exactly, in its capitals and spaces too."
     )
     return [warning] * bool(unheard)
+
+
+def _listened_for(scan: ScanResult, bss: HeardBss) -> bool:
+    tuned = scan.frequencies_mhz is None or bss.frequency_mhz in scan.frequencies_mhz
+    return tuned and (bss.ssid in scan.ssids or EVERY_SSID in scan.ssids)
 
 
 def _identity(bss: HeardBss) -> tuple[str, float]:

@@ -24,6 +24,8 @@ class Bss:
 class Scan:
     heard: tuple[Bss, ...]  # during this very scan
     stale: int = 0  # entries of the adapter's cache that were older, and are left out
+    frequencies_mhz: frozenset[int] | None = None  # where it surely listened; None is everywhere
+    cut_short: bool = False  # by a time limit, so that there may be more on its last channels
 
 
 class Scanner(Protocol):

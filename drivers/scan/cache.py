@@ -18,7 +18,7 @@ _BSSID, _FREQUENCY, _CAPABILITY, _ELEMENTS, _SIGNAL_MBM, _SEEN_MS_AGO, _BEACON_E
     11,
 )
 _ESS = 0x1  # the capability of an AP, which an ad hoc or mesh station lacks
-_SSID, _VENDOR = 0, 221
+_SSID, _REDUCED_NEIGHBOUR_REPORT, _VENDOR = 0, 201, 221
 _WIFI_DIRECT = bytes.fromhex("506f9a09")
 
 
@@ -29,6 +29,7 @@ class Entry:
     frequency_mhz: int
     rssi_dbm: float | None  # None where the driver has no figure in dBm
     age_s: float | None
+    names_neighbours: bool  # as an AP must that has a 6 GHz radio too
 
 
 def entries(dump: Iterable[Attributes]) -> list[Entry]:
@@ -59,6 +60,7 @@ def _entry(bss: Attributes) -> Entry | None:
         number(bss, _FREQUENCY, "I"),
         signal_mbm / 100 if signal_mbm is not None and -12_700 < signal_mbm < 0 else None,
         None if age_ms is None else age_ms / 1000,
+        any(kind == _REDUCED_NEIGHBOUR_REPORT for kind, _ in elements),
     )
 
 

@@ -3,6 +3,7 @@
 import select
 import socket
 import struct
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
@@ -18,6 +19,7 @@ from drivers.scan.cache import Entry, entries
 
 _NETLINK_GENERIC, _SOL_NETLINK, _ADD_MEMBERSHIP = 16, 270, 1
 _IFINDEX, _SCAN_FREQUENCIES, _SSID = 3, 44, 52  # enum nl80211_attrs
+_COLOCATED_6GHZ = 1 << 14  # NL80211_SCAN_FLAG_: only the channels that other bands' beacons point to
 _COMMAND_AT = 16  # after the netlink header
 
 Kind = Literal["started", "ended", "aborted"]
@@ -29,7 +31,7 @@ class Event:
     """Of any scan on the interface, whoever asked for it."""
 
     kind: Kind
-    frequencies_mhz: frozenset[int] = frozenset()
+    frequencies_mhz: tuple[int, ...] = ()  # in the order in which they are scanned
 
 
 class ScanNetlink(Netlink):
@@ -49,10 +51,17 @@ class ScanNetlink(Netlink):
         self._events.close()
         super().close()
 
-    def trigger(self, interface: Interface) -> None:
-        """Every channel. The empty name asks any AP to answer, where the adapter may speak first."""
+    def trigger(self, interface: Interface, frequencies_mhz: Iterable[int]) -> None:
+        """The empty name asks any AP to answer, where the adapter may speak first."""
+        channels = (struct.pack("HHI", 8, index, mhz) for index, mhz in enumerate(sorted(frequencies_mhz), 1))
         self._ask(
-            f"scan with {interface.name}", "TRIGGER_SCAN", NLM_F_ACK, IFINDEX=interface.index, SCAN_SSIDS=[""]
+            f"scan with {interface.name}",
+            "TRIGGER_SCAN",
+            NLM_F_ACK,
+            IFINDEX=interface.index,
+            SCAN_SSIDS=[""],
+            SCAN_FREQUENCIES=b"".join(channels),
+            SCAN_FLAGS=_COLOCATED_6GHZ,
         )
 
     def cache(self, interface: Interface) -> list[Entry]:
@@ -72,6 +81,6 @@ class ScanNetlink(Netlink):
                 told = attributes(message)
                 if message[_COMMAND_AT] in _KINDS and number(told, _IFINDEX, "I") == interface.index:
                     channels = nested(told.get(_SCAN_FREQUENCIES)).values()
-                    scanned_mhz = frozenset(struct.unpack("I", each)[0] for each in channels)
+                    scanned_mhz = tuple(struct.unpack("I", each)[0] for each in channels)
                     found.append(Event(_KINDS[message[_COMMAND_AT]], scanned_mhz))
         return found

@@ -19,6 +19,10 @@ _DEADLINE_S = 60  # NetworkManager may put a scan off by 8 s, and three bands ta
 _POLL_S, _ASK_AGAIN_S = 0.2, 1.0
 # A roaming or rejoining client scans a few channels by itself. And the allowed ones may change meanwhile.
 _WHOLE_SHARE = 0.8
+# wpa_supplicant aborts its scan after 10 or 30 s, which a connected adapter with many channels may need.
+# mac80211 is the slowest at it: 0.11 s on a channel, and 0.2 s back with the AP.
+_TIMED_OUT_S, _SLOWEST_CHANNEL_S = 9.0, 1 / 3
+_PREFERRED_MHZ = range(5975, 7116, 80)  # the 6 GHz channels of an AP that no other band announces
 _SUDO = 'run the command as `sudo "$(which tmb-survey)"`'
 
 
@@ -37,6 +41,7 @@ class AdapterScanner:
     def __init__(self, kernel: ScanNetlink, interface: Interface, manager: Device, clock: Clock) -> None:
         self._kernel, self._interface, self._manager, self._clock = kernel, interface, manager, clock
         self._privileged = True  # until the kernel says otherwise
+        self._told_of_6_ghz = False
         self._put_off = ""  # why the last request started nothing
 
     @property
@@ -47,40 +52,45 @@ class AdapterScanner:
         return self._kernel.joined_ssids().get(self._interface.index)
 
     def scan(self, waiting: Callable[[], None]) -> Scan:
-        """A scan that was under way already, or that left channels out, would pass for silence."""
+        """A scan that was under way already, or that left channels out, must not pass for silence."""
         kernel, clock = self._kernel, self._clock
         bands = kernel.abilities(self._interface).bands
-        # 6 GHz channels are scanned only where another band's beacons point to them.
-        wanted_mhz = {mhz for band, each in bands.items() if band < 6 for mhz in each.frequencies_mhz}
+        allowed_mhz = {mhz for each in bands.values() for mhz in each.frequencies_mhz}
+        needed_mhz = {mhz for band, each in bands.items() if band < 6 for mhz in each.frequencies_mhz}
+        asked_mhz = allowed_mhz if self._told_of_6_ghz else needed_mhz | allowed_mhz & set(_PREFERRED_MHZ)
         kernel.events(self._interface, 0)  # of earlier scans
-        began_s = clock.monotonic()
+        ask_at_s = began_s = clock.monotonic()
+        started_s: float | None = None  # of the scan that is running
         scanned_mhz: set[int] = set()
         heard: dict[tuple[str, int], Bss] = {}
-        ask_at_s, running = began_s, False
         while (now_s := clock.monotonic()) < began_s + _DEADLINE_S:
-            if now_s >= ask_at_s and not running:
-                ask_at_s = float("inf") if self._request() else now_s + _ASK_AGAIN_S
+            if now_s >= ask_at_s and started_s is None:
+                ask_at_s = float("inf") if self._request(asked_mhz) else now_s + _ASK_AGAIN_S
             waiting()
             for event in kernel.events(self._interface, _POLL_S):
-                if event.kind == "ended" and running:
-                    scanned_mhz |= event.frequencies_mhz
+                if event.kind == "started":
+                    started_s = clock.monotonic()
+                    continue
+                ran_s = None if started_s is None else clock.monotonic() - started_s
+                if ran_s is not None and (event.kind == "ended" or ran_s >= _TIMED_OUT_S):
+                    cut_short = event.kind == "aborted"
+                    reached = int(ran_s / _SLOWEST_CHANNEL_S) if cut_short else None
+                    scanned_mhz |= allowed_mhz.intersection(event.frequencies_mhz[:reached])
                     stale = self._read(began_s, heard)
-                    if len(scanned_mhz & wanted_mhz) >= _WHOLE_SHARE * len(wanted_mhz):
-                        return Scan(tuple(heard.values()), stale)
-                running = event.kind == "started"
-                if not running:
-                    ask_at_s = clock.monotonic() + _ASK_AGAIN_S * (event.kind == "aborted")
+                    if cut_short or len(scanned_mhz & needed_mhz) >= _WHOLE_SHARE * len(needed_mhz):
+                        return Scan(tuple(heard.values()), stale, frozenset(scanned_mhz), cut_short)
+                started_s, ask_at_s = None, clock.monotonic() + _ASK_AGAIN_S * (event.kind == "aborted")
         raise EquipmentError(
             f"{self._interface.name} finished no scan of all its channels in {_DEADLINE_S} s{self._put_off}. "
             "Let it finish connecting, or disconnect it; and look in `dmesg` for a crashed driver."
         )
 
-    def _request(self) -> bool:
+    def _request(self, frequencies_mhz: set[int]) -> bool:
         """False if it is to be asked again in a moment."""
         name, self._put_off = self._interface.name, ""
         try:
             if self._privileged:
-                self._kernel.trigger(self._interface)
+                self._kernel.trigger(self._interface, frequencies_mhz)
                 return True
         except Refused as error:
             if error.code in (errno.EBUSY, errno.EAGAIN):
@@ -123,6 +133,7 @@ class AdapterScanner:
         # The time before the reading makes an entry seem older than it is, never younger.
         elapsed_s, now_s = self._clock.monotonic() - began_s, self._clock.time()
         cache = self._kernel.cache(self._interface)
+        self._told_of_6_ghz |= any(each.names_neighbours for each in cache)
         fresh = [(each, each.age_s) for each in cache if each.age_s is not None and each.age_s <= elapsed_s]
         if fresh and all(each.rssi_dbm is None for each, _ in fresh):
             raise EquipmentError(

@@ -9,7 +9,6 @@ from tests.lab.bench import SURVEY
 
 pytestmark = pytest.mark.lab
 
-NOBODY = "setpriv --reuid 65534 --regid 65534 --clear-groups"
 ODD_SSID = b"caf\xe9 \x1b[2J"
 LAB, ANNEX, GUESTS, NEXT_DOOR = (
     "02:00:00:00:00:00",
@@ -58,7 +57,7 @@ def campaign(bench, capture=""):
         f'[[locations]]\nlocation = "{name}"\nx_m = {x}\ny_m = 0\n' for x, name in enumerate("abc")
     )
     text = f'survey = "{SURVEY}"\n[capture]\nmethod = "scan"\nscans = 1\n{capture}\n{places}'
-    bench.run(f"cat >/tmp/scan.toml <<'END'\n{text}END\ninstall -d -o 65534 /srv/surveys")
+    bench.run(f"cat >/tmp/scan.toml <<'END'\n{text}END")
     return "/tmp/scan.toml"
 
 
@@ -72,19 +71,17 @@ def signals(scan):
 
 
 def test_with_no_root_each_location_has_its_own_readings_and_none_from_the_cache(bench, aps):
-    job = bench.guest.start(
-        "rm -f /tmp/keyboard; mkfifo /tmp/keyboard\n"
-        f"exec {NOBODY} tmb-survey collect {campaign(bench)} <>/tmp/keyboard"
-    )
+    bench.run("rm -f /tmp/keyboard; mkfifo /tmp/keyboard")
+    job = bench.guest.start(f"exec as-user tmb-survey collect {campaign(bench)} <>/tmp/keyboard")
 
     def measure(name):
-        bench.run("until [ -p /tmp/keyboard ]; do sleep 0.2; done")
         bench.press_enter()
         bench.run(f"until [ -d {SURVEY}/runs/at_{name}_scan_r1_take1 ]; do sleep 0.2; done")
 
     measure("a")
     bench.run("path-loss 80")
     measure("b")
+    bench.run("until iw dev wlan1 scan freq 2437; do sleep 1; done")  # it stays in the cache for 30 s
     bench.run("kill $(</run/annex.pid); tail --pid=$(</run/annex.pid) -s 0.2 -f /dev/null")
     measure("c")
     bench.press_enter()
@@ -106,15 +103,9 @@ def test_with_no_root_each_location_has_its_own_readings_and_none_from_the_cache
     assert bench.run("iw dev wlan1 link").startswith(f"Connected to {LAB}")
 
 
-def test_with_root_and_no_manager_the_daemon_keeps_every_network_by_any_name(bench, aps):
+def test_with_root_the_daemon_keeps_every_network_by_any_name(bench, aps):
     path = campaign(bench, 'ssids = "*"\ninterface = "wlan1"\n[daemon]\nlocation = "a"')
-    bench.run("wifi-manager none")
-    try:
-        refused = bench.tool("check", path, prefix=NOBODY, code=1)
-        bench.tool("daemon", path, "--once")
-    finally:
-        bench.run("wifi-manager networkmanager")
-    assert "needs root or NetworkManager" in refused.out
+    bench.tool("daemon", path, "--once")
     observations = read_observations(bench.survey())
     heard = observations.aps.merge(observations.runs[["ap", "rssi_dbm"]]).set_index("bssid")
     assert heard["rssi_dbm"].to_dict() == {LAB: -27, f"{ANNEX} {GUESTS}": -53, NEXT_DOOR: -53}

@@ -6,6 +6,7 @@ import pytest
 from collector.campaign import load_campaign
 from collector.guide.collecting import collect
 from collector.survey import read_frames, read_observations
+from drivers.equipment.scanning import Scan
 from drivers.errors import EquipmentError
 from drivers.simulated import building, scanner
 from tests.collector.surveying import POINTS, contents, records, write_campaign, write_scan_campaign
@@ -47,6 +48,13 @@ def test_a_network_that_was_not_listened_for_was_not_silent(tmp_path):
     scanned(tmp_path, {"lobby": POINTS["lobby"]})
     runs = read_observations(scanned(tmp_path, capture='ssids = "*"')).runs
     assert set(runs[runs["frequency_mhz"] < 3000]["location"]) == set(POINTS) - {"lobby"}
+
+
+def test_an_ap_on_a_channel_that_was_not_scanned_was_not_silent(tmp_path, monkeypatch):
+    scanned(tmp_path, {"lobby": POINTS["lobby"]})
+    monkeypatch.setattr(scanner._Scanner, "scan", lambda *_: Scan((), 0, frozenset({5180}), cut_short=True))
+    runs = read_observations(scanned(tmp_path, {"hall": POINTS["hall"]})).runs
+    assert runs[runs["location"] == "hall"].set_index("ap")["silent"].to_dict() == {LOBBY: True}
 
 
 def test_a_misspelt_network_is_named_by_check_and_in_the_survey(cli, tmp_path):

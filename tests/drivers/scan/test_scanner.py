@@ -40,24 +40,25 @@ def reply(bssid, ssid=b"office", *, dbm=-50, age_ms=0, capability=0x0411, more=b
 class Kernel:
     """Scans take 3 s. `on_air` is heard by each that covers its channel, and stays in the cache."""
 
-    def __init__(self, on_air, *, refusal=None):
+    def __init__(self, on_air, *, refusal=None, takes_s=3):
+        self.takes_s = takes_s
         self.clock, self.on_air, self.refusal = VirtualClock(0), on_air, refusal
         self.seen, self.waiting, self.ends_at_s, self.channels, self.outcomes = {}, [], None, None, []
 
     def start(self, channels=CHANNELS):
-        self.ends_at_s, self.channels = self.clock.monotonic() + 3, frozenset(channels)
+        self.ends_at_s, self.channels = self.clock.monotonic() + self.takes_s, tuple(sorted(channels))
         self.waiting.append(Event("started", self.channels))
 
-    def trigger(self, interface):
+    def trigger(self, interface, frequencies_mhz):
         if code := self.refusal or (errno.EBUSY if self.ends_at_s else None):
             raise Refused("Could not scan.", code)
-        self.start()
+        self.start(frequencies_mhz)
 
     def events(self, interface, wait_s):
         self.clock.sleep(wait_s)
         if self.ends_at_s and self.clock.monotonic() >= self.ends_at_s:
             self.ends_at_s, kind = None, self.outcomes.pop(0) if self.outcomes else "ended"
-            if kind == "ended" and 5180 in self.channels:
+            if (kind == "ended" or self.takes_s > 9) and 5180 in self.channels:
                 self.seen |= {bssid: (dbm, self.clock.monotonic() - 1) for bssid, dbm in self.on_air.items()}
             self.waiting.append(Event(kind, self.channels))
         found, self.waiting = self.waiting, []
@@ -114,6 +115,23 @@ def test_with_no_root_a_scan_of_a_few_channels_does_not_pass_for_silence():
         kernel.start(channels)
 
     assert (heard(scanner(kernel, request)), answers) == (({A: -50}, 0), [])
+
+
+def test_a_scan_that_the_supplicant_times_out_counts_for_the_channels_that_it_surely_reached():
+    kernel = Kernel({A: -50}, refusal=errno.EPERM, takes_s=10)
+    kernel.outcomes = ["aborted"]
+    scan = scanner(kernel, lambda: kernel.start({*CHANNELS, *range(5955, 7115, 20)})).scan(lambda: None)
+    assert ([each.bssid for each in scan.heard], scan.cut_short) == ([A], True)
+    assert scan.frequencies_mhz > CHANNELS
+    assert 25 <= len(scan.frequencies_mhz) <= 10 / 0.311  # mac80211's time for a passive channel
+
+
+def test_6_ghz_is_scanned_on_its_preferred_channels_until_an_ap_announces_more():
+    kernel = Kernel({A: -50})
+    adapter = scanner(kernel)
+    kernel.cache = lambda interface: entries([reply(A, more=bytes([201, 0]))])
+    first, second = (adapter.scan(lambda: None).frequencies_mhz - CHANNELS for _ in range(2))
+    assert (min(first), len(first), len(second)) == (5975, 15, 58)
 
 
 def denied():
