@@ -26,8 +26,9 @@ function paintPoint(context, point, at, large) {
   const fill = signalColour(rssi, state.minRssi);
   if (large) disc(context, at, radius + 1.5, null, "#fff", 2);
   disc(context, at, radius, fill, point.excluded ? "#8793a3" : INK, 1.25, point.state === "to_do" ? [3, 3] : []);
-  const signs = { heard: rssi === null ? "∅" : signed(rssi), silent: "∅", failed: "!", to_do: "" };
-  if (large) letter(context, at, point.excluded ? "×" : signs[point.state], rssi === null ? 14 : 10);
+  const short = point.location.length <= 3 ? point.location : "";
+  const signs = { heard: rssi === null ? "∅" : signed(rssi), silent: "∅", failed: "!", to_do: short };
+  if (large) letter(context, at, point.excluded ? "×" : signs[point.state], rssi === null && !point.missing ? 14 : 10);
 }
 
 /** A point is drawn large, with its reading, where there is room. @param {Context} context */
@@ -35,10 +36,14 @@ export function paintPoints(context) {
   const points = onFloor(state.points).filter((point) => point.x_m !== null);
   const room = metres(2 * RADIUS + 2);
   const roomy = state.step === "measure" && state.tool !== "walk" && points.length <= 200;
+  // Where dots would hide the map, or their colours be taken for its own.
+  const specks = state.step === "coverage" && (points.length > 100 || state.layer !== "signal");
   for (const point of points) {
     const at = xy(point);
+    const plain = specks && !point.warnings.length;
     const crowded = () => points.some((other) => other !== point && distance(xy(other), at) < room);
-    if (point.location !== state.selected) paintPoint(context, point, at, roomy && !crowded());
+    if (plain) disc(context, at, 1, INK, "#16202e55", 1);
+    else if (point.location !== state.selected) paintPoint(context, point, at, roomy && !crowded());
     if (point.location === state.activity?.location) {
       const beat = (performance.now() % 1200) / 1200;
       disc(context, at, RADIUS + 2 + 20 * beat, null, `rgb(29 99 200 / ${1 - beat})`, 3);
@@ -69,6 +74,14 @@ function paintAp(context, at, fill, ink) {
   context.lineCap = "butt";
 }
 
+/** @type {(context: Context, at: Xy, fill: string) => void} */
+function paintSmallAp(context, at, fill) {
+  const [x, y] = toScreen(at);
+  Object.assign(context, { fillStyle: fill, strokeStyle: INK, lineWidth: 1.5 });
+  context.fillRect(x - 4, y - 4, 8, 8);
+  context.strokeRect(x - 4, y - 4, 8, 8);
+}
+
 /** @param {Context} context */
 export function paintAps(context) {
   const raster = shownRaster();
@@ -79,11 +92,12 @@ export function paintAps(context) {
     if (ap.floor !== state.floor || (raster && !raster.names.includes(ap.ap))) return; // of another band
     const selected = index === state.selectedAp;
     const at = (selected && state.dragged) || xy(ap);
-    const near = state.cursor !== null && distance(state.cursor, at) < metres(22);
+    const near = state.cursor !== null && distance(state.cursor, at) < metres(few ? 22 : 7);
     const singled = near || (state.step === "coverage" && ap.ap === state.onlyAp);
     if (ap.radius_m && singled) disc(context, at, ap.radius_m * view.scale, "#16202e12", INK, 1, [4, 4]);
     if (selected) disc(context, at, 24, null, ACCENT, 3);
-    if (names.includes(ap.ap)) paintAp(context, at, apColour(names.indexOf(ap.ap)), INK);
+    if (!few && !singled && !selected) paintSmallAp(context, at, ap.radius_m === null ? INK : "#fff");
+    else if (names.includes(ap.ap)) paintAp(context, at, apColour(names.indexOf(ap.ap)), INK);
     else if (ap.radius_m === null) paintAp(context, at, INK, "#fff");
     else paintAp(context, at, "#fff", INK);
     if (few || singled) tag(context, at, (singled ? ap.ap : ap.ap.replace(VENDOR, "…")) || "AP", 26);

@@ -70,9 +70,11 @@ export function wireAps() {
     const selected = knownAps()[state.selectedAp ?? -1];
     show("ap-form", selected);
     input("ap-name").value = selected?.ap ?? "";
+    input("ap-floor").value = String(selected?.floor ?? "");
     input("ap-bssid").value = selected?.bssid ?? "";
     input("ap-height").value = String(selected?.height_m ?? "");
   });
+  watch(["selectedAp"], () => element("ap-form").scrollIntoView({ block: "nearest" }));
   watch(["map"], () => {
     const heard = (state.map?.heard ?? []).filter((each) => each.bssid);
     element("heard").replaceChildren(...heard.map((each) => new Option(each.ssid || each.ap, each.bssid)));
@@ -80,6 +82,7 @@ export function wireAps() {
   onSubmit("ap-form", () => {
     const height_m = input("ap-height").value ? input("ap-height").valueAsNumber : null;
     const changes = { ap: input("ap-name").value.trim(), bssid: input("ap-bssid").value.trim(), height_m };
-    if (state.selectedAp !== null) revise(state.selectedAp, changes);
+    const floor = input("ap-floor").valueAsNumber;
+    if (state.selectedAp !== null) revise(state.selectedAp, { ...changes, floor }).then(() => set({ floor }));
   });
 }
