@@ -13,6 +13,7 @@ from collector.sources.run_files import RUN_COLUMNS
 from collector.tables.aps import AP_TEXT, as_aps
 from collector.tables.columns import lists_frames
 from collector.tables.dialect import NO_SILENCE
+from collector.tables.limits import check_size
 from collector.tables.problems import Warn, quoted, row_error, rows_named, storable
 from collector.tables.table_reader import require
 from drivers.frames import PHYS
@@ -120,6 +121,7 @@ def _of_links(table: pd.DataFrame, path: Path) -> list[str]:
         return []
     if (table.groupby(places)[columns].nunique() < 2).all(axis=None):
         return []
+    check_size(path, sender.max() + 1)
     names = named_places(table.drop(columns=columns), path)[0]
     for _, rows in table.assign(location=names).groupby(sender.to_numpy()):
         refuse_two_places(rows[columns], rows["location"], path)
@@ -131,7 +133,7 @@ def _heard(table: pd.DataFrame) -> pd.Series[bool]:
 
 
 def _warn_of_doubts(table: pd.DataFrame, path: Path, warn: Warn) -> None:
-    if lists_frames(table.attrs["headers"]):
+    if lists_frames(table.attrs["headers"]) and "scan" not in set(table.get("method", ())):
         warn(
             f"{path} lists frames. Each is fitted, whatever its link, and silent runs do not show in it. "
             "Give the source that it was made from, if you have it."

@@ -105,7 +105,8 @@ def load(
             combined(parts, warn), [exclude] if isinstance(exclude, str) else exclude, warn
         )
         whole, found = identified(whole, known, request, band)
-        if len(whole.runs) and not (ap or ssid or bssid or band):
+        # A plan lists more APs than a survey need hear. That matters only if one that was heard has no place.
+        if (aps or found["x_m"].isna().any()) and not (ap or ssid or bssid or band):
             warn_of_unmatched(known, found, str(aps or "The floor plan"), warn)
         whole = replace(whole, locations=placing.with_table(whole.locations, table, warn))
         found = links.moved(found, ap_at, locate, warn)

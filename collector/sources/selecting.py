@@ -1,5 +1,6 @@
 """Keeping some of what was read: one AP, one network, one band, or all but some locations."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from collector.errors import InputError
 from collector.sources.part import Part, Request
 from collector.sources.placing import loose_name
+from collector.tables.aps import AP_TEXT
 from collector.tables.bssids import as_bssid, tidy_bssid
 from collector.tables.channels import bands_ghz
 from collector.tables.problems import Warn, listed, quoted
@@ -35,46 +37,50 @@ def without_locations(whole: Part, excluded: Sequence[str], warn: Warn) -> Part:
 
 def of_network(whole: Part, listed_aps: pd.DataFrame, request: Request) -> Part:
     """By `--bssid` and `--ssid`. A wide table tells neither, but a table of APs may."""
-    runs, directory = whole.runs, Directory(listed_aps)
-    if not (request.bssid or request.ssid is not None):
+    if not request.bssid and request.ssid is None:
         return whole
-    senders = runs[["ap", "bssid"]].drop_duplicates()
-    rows = {
-        (name, bssid): listed_aps[listed_aps["ap"] == directory.find(bssid or name)]
-        for name, bssid in senders.to_numpy()
-    }
-    sender = runs.groupby(["ap", "bssid"], sort=False).ngroup().to_numpy()
-    anonymous = ((runs["ap"] == "") & (runs["bssid"] == "") & (runs["ssid"] == "")).to_numpy()
+    runs, directory = whole.runs, Directory(listed_aps)
+    known = {name: (bssids, ssid) for name, bssids, ssid in listed_aps[AP_TEXT].to_numpy()}
+    bssids, ssids = [], []
+    for name, bssid, ssid in runs[AP_TEXT].drop_duplicates().to_numpy():
+        listed_bssids, listed_ssid = known.get(directory.find(bssid or name), ("", ""))
+        bssids.append([bssid] if bssid else [*filter(None, [as_bssid(name)]), *listed_bssids.split()])
+        ssids.append(ssid or listed_ssid)
+    sender = runs.groupby(AP_TEXT, sort=False).ngroup().to_numpy()
+    anonymous = (runs[AP_TEXT] == "").all(axis=1).to_numpy()
     kept = np.ones(len(runs), bool)
     if request.bssid:
         wanted = tidy_bssid(request.bssid)
-        own = [
-            [bssid] if bssid else [as_bssid(name), *" ".join(row["bssid"]).split()]
-            for (name, bssid), row in rows.items()
-        ]
-        found = np.array([wanted in each for each in own], bool)[sender]
+        found = np.array([wanted in each for each in bssids], bool)[sender]
         # A capture's link was chosen as it was read.
-        untouched = anonymous | (runs["swept"] & ~runs["surveyed"]).to_numpy()
+        untouched = anonymous | (runs["swept"] & ~runs["surveyed"] & ~runs["tabled"]).to_numpy()
         if not found.any() and not untouched.all():
-            known = sorted({each for bssids in own for each in bssids} - {""})
-            has = f"The BSSIDs are {_some(known)}." if known else "The source gives none: use --ap NAME."
+            every = sorted({bssid for each in bssids for bssid in each})
+            has = f"The BSSIDs are {_some(every)}." if every else "The source gives none: use --ap NAME."
             raise InputError(f"--bssid {request.bssid}: no reading is of that BSSID. {has}")
         if not found.any() and (runs["tabled"] | runs["surveyed"]).all():
             request.warn("--bssid is not used: the source names no BSSID, so it is taken to be of one AP.")
         kept &= found | untouched
     if request.ssid is not None:
-        by_listing = np.array(["".join(row["ssid"][:1]) for row in rows.values()], object)[sender]
-        ssids = runs["ssid"].mask(runs["ssid"] == "", by_listing)
-        networks = list(ssids[ssids != ""].value_counts().index)
-        alike = [name for name in networks if name.casefold() == request.ssid.casefold()]
-        if request.ssid not in networks and len(alike) != 1:
-            has = f"The networks are {_some(networks)}." if networks else "The source names no network."
-            raise InputError(f"--ssid {quoted(request.ssid)}: no reading is of that network. {has}")
-        found = (ssids == (request.ssid if request.ssid in networks else alike[0])).to_numpy()
+        found = (np.array(ssids, object) == _network(ssids, request.ssid))[sender]
         kept &= found | anonymous | (runs["swept"] & runs["bssid"].isin(runs["bssid"][found])).to_numpy()
     if not kept.any():
         raise InputError("No reading is of both that --bssid and that --ssid. Give one of the two.")
     return whole.of_runs(kept)
+
+
+def _network(ssids: Sequence[str], wanted: str) -> str:
+    """In another letter case, if only one is spelt so."""
+    networks = [name for name, _ in Counter(filter(None, ssids)).most_common()]
+    alike = (
+        [wanted]
+        if wanted in networks
+        else [each for each in networks if each.casefold() == wanted.casefold()]
+    )
+    if len(alike) != 1:
+        has = f"The networks are {_some(networks)}." if networks else "The source names no network."
+        raise InputError(f"--ssid {quoted(wanted)}: no reading is of that network. {has}")
+    return alike[0]
 
 
 def ap_named(aps: pd.DataFrame, wanted: str) -> str:

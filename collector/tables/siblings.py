@@ -21,42 +21,50 @@ def first_of_radios(heard: pd.DataFrame, named: Collection[str] = ()) -> dict[st
 
     `heard` has `bssid`, `ssid`, `frequency_mhz`, `location` and `rssi_dbm`. Two named ones stay apart.
     """
-    own = heard.groupby("bssid").agg(ssid=("ssid", "max"), mhz=("frequency_mhz", "median"))
-    ssid, mhz = own["ssid"].to_dict(), own["mhz"].fillna(0).to_dict()
-    place, places = pd.factorize(heard["location"])
-    levels = {
-        str(bssid): group.droplevel(0)
-        for bssid, group in heard.groupby(["bssid", place])["rssi_dbm"].mean().groupby(level=0)
-    }
-    arrays = {bssid: (level.index.to_numpy(), level.to_numpy()) for bssid, level in levels.items()}
-    first: dict[str, str] = {}
-    networks: dict[str, set[str]] = defaultdict(set)
-    families: dict[object, list[str]] = defaultdict(list)
-    for bssid in sorted(filter(as_bssid, levels), key=lambda bssid: (bssid not in named, bssid)):
-        keys = [(mhz[bssid], key) for key in _families(bssid)]
-        candidates = () if bssid in named else dict.fromkeys(each for key in keys for each in families[key])
-        mine = np.full(len(places), np.nan)
-        mine[arrays[bssid][0]] = arrays[bssid][1]
-        gaps_db = {}
-        for other in candidates:
-            # A radio does not serve one network twice.
-            if ssid[bssid] and ssid[bssid] in networks[other]:
-                continue
-            gaps = np.abs(mine[arrays[other][0]] - arrays[other][1])
-            gaps = gaps[~np.isnan(gaps)]
-            needed = 1 if mhz[bssid] and ssid[bssid] != ssid[other] else _ENOUGH_PLACES
-            if len(gaps) >= max(needed, min(len(arrays[bssid][0]), len(arrays[other][0])) / 2):
-                gaps_db[other] = gaps.mean()
-        nearest = min(gaps_db, key=gaps_db.__getitem__, default=bssid)
-        first[bssid] = nearest if gaps_db.get(nearest, np.inf) <= ALIKE_DB else bssid
-        networks[first[bssid]].add(ssid[bssid])
-        if first[bssid] == bssid:
+    from scipy.sparse import csr_array
+
+    own = heard.groupby("bssid").agg(ssid=("ssid", "max"), mhz=("frequency_mhz", "median")).fillna({"mhz": 0})
+    bssids, ssid, mhz = list(own.index), own["ssid"].to_numpy(), own["mhz"].to_numpy()
+    cells = [own.index.get_indexer(pd.Index(heard["bssid"])), pd.factorize(heard["location"])[0]]
+    means = heard["rssi_dbm"].groupby(cells).mean()
+    # No level is 0, so 0 is not heard.
+    levels = (
+        csr_array((means.to_numpy(), [means.index.get_level_values(axis) for axis in (0, 1)]))
+        if len(means)
+        else csr_array((0, 0))
+    )
+    places = np.diff(levels.indptr)
+
+    first: dict[int, int] = {}
+    networks: dict[int, set[str]] = defaultdict(set)
+    families: dict[object, list[int]] = defaultdict(list)
+    for one in sorted(range(len(bssids)), key=lambda each: (bssids[each] not in named, bssids[each])):
+        keys = [(mhz[one], key) for key in _families(bssids[one])]
+        kin = set() if bssids[one] in named else {other for key in keys for other in families[key]}
+        # A radio does not serve one network twice.
+        others = np.array(
+            sorted(other for other in kin if not ssid[one] or ssid[one] not in networks[other]), int
+        )
+        first[one] = one
+        if len(others):
+            mine = slice(*levels.indptr[one : one + 2])
+            theirs = levels[others][:, levels.indices[mine]].toarray()
+            shared = (theirs != 0).sum(axis=1)
+            gaps_db = np.where(theirs != 0, np.abs(theirs - levels.data[mine]), 0).sum(axis=1) / shared.clip(
+                1
+            )
+            needed = np.where(bool(mhz[one]) & (ssid[others] != ssid[one]), 1, _ENOUGH_PLACES)
+            gaps_db[shared < np.maximum(needed, np.minimum(places[one], places[others]) / 2)] = np.inf
+            if gaps_db.min() <= ALIKE_DB:
+                first[one] = int(others[gaps_db.argmin()])
+        networks[first[one]].add(ssid[one])
+        if first[one] == one:
             for key in keys:
-                families[key].append(bssid)
-    return first
+                families[key].append(one)
+    return {bssids[one]: bssids[other] for one, other in first.items()}
 
 
 def _families(bssid: str) -> list[tuple[int, str]]:
     """The address without its first octet, where the local bit is, and without one other."""
-    octets = bssid.split(":")[1:]
+    octets = as_bssid(bssid).split(":")[1:]
     return [(skipped, "".join(octets[:skipped] + octets[skipped + 1 :])) for skipped in range(len(octets))]

@@ -172,3 +172,14 @@ def test_real_buildings_are_read_whole(data, name, aps, places):
     observations = load(folder / "scans.csv", aps=folder / "aps.csv")
     assert (observations.aps["x_m"].count(), len(observations.runs)) == (aps, aps * places)
     assert not observations.warnings
+
+
+def test_a_wide_table_and_the_long_one_of_the_same_scans_agree(tmp_path):
+    rows = [
+        (name, *xy, *(level if (level := level_dbm(at, xy)) >= -65 else "" for at in APS.values()))
+        for name, xy in PLACES.items()
+    ]
+    wide = load(table(tmp_path / "wide.csv", f"location,x,y,{HALL.upper()},{LAB}", rows))
+    long = load(scans(tmp_path / "long.csv", weakest_dbm=-65))
+    links = [sorted(summary(each, "ap", "location", "method", "rssi_dbm")) for each in (wide, long)]
+    assert links[0] == links[1]
