@@ -46,8 +46,9 @@ class Request:
         return self._read(path, self.dialect, Holds.READINGS, foreign_grid(path, self.warn))
 
     def side_table(self, path: Path) -> pd.DataFrame:
-        """Of locations or of APs. `--sheet` is the source's."""
-        return self._read(path, replace(self.dialect, sheet=None), Holds.PLACES, None)
+        """Of locations or of APs. `--sheet` is the source's, if that is a workbook too."""
+        dialect = replace(self.dialect, sheet=None) if "sheet" in self.served else self.dialect
+        return self._read(path, dialect, Holds.PLACES, None)
 
     def _read(self, path: Path, dialect: Dialect, holds: Holds, grid: Grid | None) -> pd.DataFrame:
         table = read_table(path, self.columns, warn=self.warn, dialect=dialect, holds=holds, grid=grid)

@@ -93,7 +93,8 @@ COLUMNS = {
     "note": Column(("note", "notes")),
     "phy": Column(("phy",)),
     "ap": Column(
-        ("ap", "apname", "apid", "accesspoint", "accesspointname"), guesses=("router", "apno", "apnumber")
+        ("ap", "apname", "apid", "accesspoint", "accesspointname"),
+        guesses=("router", "apno", "apnumber", "transmitter", "txid", "anchor", "beacon", "beaconid"),
     ),
     "bssid": Column(("bssid", "bssids"), guesses=("apmac", "apmacaddress", "mac", "macaddress")),
     "ssid": Column(("ssid", "essid"), guesses=("networkname", "network", "wifiname")),

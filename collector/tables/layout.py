@@ -115,8 +115,15 @@ def _sure(
 
 def _borne_out(reader: CellReader, position: int, header: Header, warn: Warn) -> dict[int, Header]:
     if column(header.name).is_text:
-        addresses = header.name != "bssid" or any(map(as_bssid, reader.names(position, header)[:_SAMPLE]))
-        return {position: header} if addresses or "bssid" in header.text.lower() else {}
+        addresses = any(map(as_bssid, reader.names(position, header)[:_SAMPLE]))
+        if header.name == "bssid":
+            return {position: header} if addresses or "bssid" in header.text.lower() else {}
+        # Addresses are no AP's names, and are found as BSSIDs.
+        return (
+            {}
+            if header.name == "ap" and (addresses or not reader.body.filled(position))
+            else {position: header}
+        )
     if not header.convertible:
         if header.name in ("x_m", "y_m"):
             best({position: header}, {}, str(reader.path))  # asks for the scale

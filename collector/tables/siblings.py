@@ -23,16 +23,15 @@ def first_of_radios(heard: pd.DataFrame, named: Collection[str] = ()) -> dict[st
     """
     from scipy.sparse import csr_array
 
+    if heard.empty:
+        return {}
     own = heard.groupby("bssid").agg(ssid=("ssid", "max"), mhz=("frequency_mhz", "median")).fillna({"mhz": 0})
     bssids, ssid, mhz = list(own.index), own["ssid"].to_numpy(), own["mhz"].to_numpy()
     cells = [own.index.get_indexer(pd.Index(heard["bssid"])), pd.factorize(heard["location"])[0]]
     means = heard["rssi_dbm"].groupby(cells).mean()
+    row, column = (means.index.get_level_values(axis).to_numpy() for axis in (0, 1))
     # No level is 0, so 0 is not heard.
-    levels = (
-        csr_array((means.to_numpy(), [means.index.get_level_values(axis) for axis in (0, 1)]))
-        if len(means)
-        else csr_array((0, 0))
-    )
+    levels = csr_array((means.to_numpy(float), (row, column)), shape=(len(bssids), column.max() + 1))
     places = np.diff(levels.indptr)
 
     first: dict[int, int] = {}

@@ -9,7 +9,9 @@ GUEST = "0a:1a:2b:00:10:01"
 THREE = {(HALL, "office"): APS[HALL], (GUEST, "guests"): APS[HALL], (LAB, "office"): APS[LAB]}
 
 
-@pytest.mark.parametrize("header", ["BSSID", "MAC address", "Seen from (BSSID)", "Sender", "AP", "SSID"])
+@pytest.mark.parametrize(
+    "header", ["BSSID", "MAC address", "Seen from (BSSID)", "Sender", "Transmitter", "AP", "SSID"]
+)
 def test_two_aps_with_one_distance_are_never_pooled(tmp_path, header):
     rows = [(m, ap, rssi - m) for m in (2, 5, 9) for ap, rssi in ((HALL, -40), (LAB, -70))]
     path = table(tmp_path / "a.csv", f"Distance,{header},RSSI", rows)
