@@ -31,7 +31,7 @@ def without_locations(whole: Part, excluded: Sequence[str], warn: Warn) -> Part:
                 f"{_some(alike or names)}."
             )
         dropped += alike
-    warn(f"Left out by --exclude: {listed([quoted(name) for name in dict.fromkeys(dropped)])}.")
+    warn(f"{counted(len(set(dropped)), 'location')} left out by --exclude.")
     return whole.at(~whole.locations["location"].isin(dropped))
 
 
