@@ -11,6 +11,7 @@ import typer
 
 from collector import terminal
 from collector.errors import InputError, SystemFailure
+from collector.files.pipes import outlive_readers
 from drivers.errors import CaptureFileError, EquipmentError
 from fitting.errors import FitError
 
@@ -39,6 +40,7 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    outlive_readers()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a name may hold what the terminal's encoding cannot
             stream.reconfigure(errors="backslashreplace")
