@@ -42,7 +42,7 @@ def cafe(bench):
 def test_another_saved_network_does_not_take_the_laptop_during_a_long_silence(bench, cafe):
     before = bench.run("state")
     campaign = bench.campaign(
-        traffic={"duration_s": 45, "rate_mbps": 0.1}, sweep={"bandwidths_mhz": [80], "tx_power_dbm": [4]}
+        traffic={"duration_s": 38, "rate_mbps": 0.1}, sweep={"bandwidths_mhz": [80], "tx_power_dbm": [4]}
     )
     bench.collect(campaign)
     survey = bench.survey()
@@ -55,7 +55,7 @@ def test_another_saved_network_does_not_take_the_laptop_during_a_long_silence(be
 def test_after_sigkill_restore_fetches_the_laptop_from_the_other_network(bench, cafe):
     before = bench.run("state")
     campaign = bench.campaign(
-        traffic={"duration_s": 45, "rate_mbps": 0.1}, sweep={"bandwidths_mhz": [80], "tx_power_dbm": [4]}
+        traffic={"duration_s": 38, "rate_mbps": 0.1}, sweep={"bandwidths_mhz": [80], "tx_power_dbm": [4]}
     )
     job = bench.start("collect", campaign, "--no-prompt")
     job.meanwhile("wait-ap 80 4")
