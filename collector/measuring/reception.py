@@ -111,5 +111,8 @@ class Reception:
         beacons = from_ap & (frames.type == MANAGEMENT) & (frames.subtype == _BEACON) & ~frames.bad_fcs
         self._beacons_dbm += frames.rssi_dbm[beacons & ~np.isnan(frames.rssi_dbm)].tolist()
         strangers = frames.good_data & ~from_ap & (frames.receiver == parse_address(self.station))
-        if strangers.any():
-            self._other_sender = format_address(int(frames.transmitter[strangers][0]))
+        # A handshake with another AP is over at once, as the laptop is fetched back. Datagrams are not.
+        for sender in map(format_address, np.unique(frames.transmitter[strangers]).tolist()):
+            size = self.load.datagram_bytes
+            if len(select_test_frames(frames, bssid=sender, station=self.station, datagram_bytes=size)):
+                self._other_sender = sender

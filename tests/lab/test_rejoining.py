@@ -10,7 +10,8 @@ pytestmark = pytest.mark.lab
 FAR_DB = 98
 SAVE_CAFE = (
     "nmcli connection add type wifi con-name cafe ssid cafe wifi-sec.key-mgmt wpa-psk "
-    "wifi-sec.psk lab-wifi-key ipv4.method manual ipv4.addresses 198.51.100.2/24 ipv6.method ignore"
+    "wifi-sec.psk lab-wifi-key ipv4.method manual ipv4.addresses 198.51.100.2/24 ipv6.method ignore "
+    "connection.autoconnect-priority 1"
 )
 
 

@@ -150,6 +150,11 @@ def test_a_heard_run_keeps_only_the_tests_frames():
     assert (shown[-1].packets, shown[-1].rssi_dbm, stage.now_s) == (20, -60, 10)
 
 
+def test_a_moment_on_another_network_does_not_spoil_a_silence():
+    handshake = [lambda number: radiotap(signal(-40)) + data(bytes(107), sender=OTHER)]
+    assert Stage(air=handshake, joined=None, link_up=False).measure().outcome == "silent"
+
+
 def test_frames_are_kept_when_iperf3_fails():
     run = Stage(report=TrafficReport(None, 8, "It hung."), traffic_s=4).measure()
     assert (run.outcome, len(run.frames)) == ("heard", 8)
