@@ -22,6 +22,10 @@ from fitting.models.definition import Estimate
 from fitting.wording import counted, listed
 
 _FEW_PLACES = 10
+_ROUGH_SLOPE = (
+    "Most APs were located, and a farther, stronger AP looks much the same: so gamma and the signal at "
+    "1 m are rough, and have no interval. The map suffers little."
+)
 _ONE_AP = "is for one AP of known TX power (--ap NAME, --tx-power DBM)"
 
 
@@ -45,7 +49,11 @@ def fit_building(
 
     heard = [Rays(source, layout.places.take(each.place[each.heard]), plan) for source, each in layout.links]
     parameters, intervals, undetermined = summary(building)
-    estimate = Estimate(parameters, undetermined, building.to_json())
+    notes: tuple[str, ...] = ()
+    if 2 * sum(ap.position_radius_m is not None for ap in layout.aps) > len(layout.aps):
+        intervals = {name: ends for name, ends in intervals.items() if name not in ("rssi_1m_dbm", "gamma")}
+        notes = (_ROUGH_SLOPE,)
+    estimate = Estimate(parameters, undetermined, building.to_json(), notes)
     errors: dict[str, float] = {}
     if not quick and len(layout.places) >= FEWEST_PLACES:
         progress("Checking the fit at places left out")

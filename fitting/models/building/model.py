@@ -20,6 +20,7 @@ from fitting.statistics.arrays import Floats, Singles
 
 _CELLS_AT_ONCE = 48_000  # small enough for the processor's cache
 _UNMEASURED_FLOOR_DB = 8.0
+_CLEAR_DB_PER_DECADE = 17.0  # a corridor carries a little better than free space
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,16 @@ class View:
                 sigma_db[rows] = links.sigma_db
         return rssi_dbm, sigma_db
 
+    @cached_property
+    def clearest_dbm(self) -> float:
+        """The RSSI at 1 m of the AP's clearest line, by the signal right below it or by what was read."""
+        ap = self.source.ap
+        below = Links(self, Places.of({"x_m": [ap.x_m], "y_m": [ap.y_m]}, ap.floor))
+        shown_dbm = self.building.clear_dbm
+        if self.solved:
+            shown_dbm = _at_one_metre(self.solved.block).max(initial=shown_dbm) + self.source.power_db
+        return max(float((below.unbounded_dbm + below.clear_loss_db)[0]), shown_dbm + self.shift_db)
+
     def _chunks(self, count: int) -> Iterator[slice]:
         size = max(_CELLS_AT_ONCE // max(len(self.solved.pull) if self.solved else 0, 60), 256)
         return (slice(start, start + size) for start in range(0, count, size))
@@ -57,6 +68,15 @@ class Links:
 
     @cached_property
     def rssi_dbm(self) -> Floats:
+        """A patch that is clearer than the average acts as a gain, but no ray beats a clear line."""
+        return np.minimum(self.unbounded_dbm, self._view.clearest_dbm - self.clear_loss_db)
+
+    @property
+    def clear_loss_db(self) -> Floats:
+        return _CLEAR_DB_PER_DECADE * np.log10(self._rays.distance_m)
+
+    @property
+    def unbounded_dbm(self) -> Floats:
         rssi_dbm = self._expected_dbm + self._view.shift_db + self._columns @ self._building.solution.weights
         if solved := self._view.solved:
             rssi_dbm += self.with_known @ solved.pull
@@ -134,6 +154,11 @@ class Building:
     def _by_name(self) -> dict[str, Solved]:
         return {each.block.source.ap.ap: each for each in self.solution.aps}
 
+    @cached_property
+    def clear_dbm(self) -> float:
+        """The RSSI at 1 m that the clearest few of all heard links point to, at the usual TX power."""
+        return float(np.quantile(np.concatenate([_at_one_metre(s.block) for s in self.solution.aps]), 0.95))
+
     def unmeasured_db(self, floors: Floats) -> Floats:
         """The deviation for floors crossed beyond those that any heard link crossed."""
         return _UNMEASURED_FLOOR_DB * np.clip(floors - self._most_floors, 0, 2)
@@ -177,6 +202,12 @@ class Building:
 
 
 _PLACE = ("x_m", "y_m", "floor", "height_m")
+
+
+def _at_one_metre(block: Block) -> Floats:
+    """Each heard link, if it were a clear line at the usual TX power."""
+    rows = block.readings.heard & (block.readings.method == 0)
+    return (block.value_dbm + _CLEAR_DB_PER_DECADE * np.log10(block.distance_m) - block.source.power_db)[rows]
 
 
 def _block_json(block: Block) -> dict[str, Any]:

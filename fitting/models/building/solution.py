@@ -24,7 +24,7 @@ class Block:
     def __init__(
         self, terms: Terms, rays: Rays, readings: Readings, stand_ins: tuple[Floats, Floats]
     ) -> None:
-        self.source, self.readings = rays.source, readings
+        self.source, self.readings, self.distance_m = rays.source, readings, rays.distance_m
         self.expected_dbm, self.columns = terms.at(rays)
         self.ends = Ends.of(rays, terms.turn)
         self.value_dbm, self.doubt = (values.round(STORED_DIGITS) for values in stand_ins)

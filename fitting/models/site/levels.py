@@ -5,7 +5,7 @@ Every later step sees locations only, which is what weighs the fit by location a
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -103,7 +103,7 @@ def reduced(training: Training) -> Reduction:
     kept = np.isfinite(level_db)
     levels = Levels(training.places, level_db, variance, ~training.heard)
     dropped = np.zeros(count, bool)
-    dropped[kept] = missed(levels if kept.all() else levels.take(kept))
+    dropped[kept] = missed(_as_if_all_missed(levels, training).take(kept))
     kept &= ~dropped
     return Reduction(
         levels if kept.all() else levels.take(kept),
@@ -115,6 +115,16 @@ def reduced(training: Training) -> Reduction:
         int(stray.sum()),
         dropped,
     )
+
+
+def _as_if_all_missed(levels: Levels, training: Training) -> Levels:
+    """A few silent locations pull the limit of hearing up towards them, so it cannot be what judges them."""
+    silent = int(levels.silent.sum())
+    if not silent or silent > max(2, len(levels.silent) / 10):
+        return levels
+    unsilenced = replace(training, run_packets=np.maximum(training.run_packets, 1))
+    keener_db = np.fmax.reduce(run_limits(unsilenced)[0] - run_limits(training)[0], initial=0.0)
+    return replace(levels, loss_db=levels.loss_db + keener_db * levels.silent)
 
 
 def _evidence(training: Training) -> tuple[Floats, Floats]:

@@ -89,3 +89,10 @@ def test_the_readings_say_whether_the_ap_hangs_overhead(overhead_m):
     true_db = 50 + 30 * np.log10(np.hypot(0.5, overhead_m))
     assert losses_db(fitted, x_m=[0.5], y_m=[0]) == pytest.approx([true_db], abs=2)
     assert fitted.to_json()["format"] == (2 if overhead_m else 1)
+
+
+def test_a_missed_scan_is_seen_in_a_room_where_nothing_is_weak():
+    distance_m = np.linspace(3, 12, 20)
+    loss_db = 72 + 18 * np.log10(distance_m) + np.random.default_rng(0).normal(0, 3.5, 20)
+    fitted = fit(survey(distance_m, np.where(distance_m == distance_m[6], np.nan, loss_db)), quick=True)
+    assert any("location p6:" in note for note in fitted.models["site"].notes)
