@@ -44,18 +44,19 @@ def placed_plan(floor_plan: Path | None, ap_at: str | None, fit: Fit | None) -> 
         from collector.files.floor_plans import read_floor_plan
 
         plan = read_floor_plan(floor_plan, warn=terminal.warn)
-    if ap_at is None:
+    position = options.point(ap_at)
+    if position is None:
         return plan
     if (fit and fit.aps and plan is None) or (fit and fit.is_building):
         raise InputError(
             "--ap-at places the AP on a floor plan that has none, and the fit has placed its own. To move "
             "one, give --aps FILE with its name, x_m and y_m."
         )
-    x_m, y_m = options.point(ap_at)
+    x_m, y_m, *floor = position
     plan = plan or FloorPlan()
     lowest = min((wall.floor for wall in plan.walls), key=abs, default=0)
     ap = plan.aps[0] if len(plan.aps) == 1 else Ap(x_m, y_m, lowest)
-    return plan.seen_from(replace(ap, x_m=x_m, y_m=y_m))
+    return plan.seen_from(replace(ap, x_m=x_m, y_m=y_m, floor=int(floor[0]) if floor else ap.floor))
 
 
 def wall_counts(pairs: list[str] | None) -> dict[str, int]:

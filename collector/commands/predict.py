@@ -1,6 +1,6 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 
@@ -16,7 +16,9 @@ from fitting.errors import FitError
 from fitting.prediction.answers import answer
 
 _MOST_WARNINGS = 10
-_Numbers, _Counts, _Names = list[float] | None, list[int] | None, list[str] | None
+_Numbers = list[float] | None
+_Counts = list[int] | None
+_Names = list[str] | None
 
 
 def command(
@@ -89,7 +91,7 @@ def command(
 
 
 def _table(
-    points: Path | None, columns: Mapping[str, str], given: Mapping[str, Sequence[object]]
+    points: Path | None, columns: Mapping[str, str], given: Mapping[str, Sequence[Any]]
 ) -> pd.DataFrame:
     """The options are the points, or fill the gaps in a file of them."""
     for name, values in given.items():

@@ -33,6 +33,8 @@ def print_fit(fit: Fit, *, everything: bool = False) -> None:
             answer = _answer(fit)
         if answer:
             terminal.say(answer, style="bold")
+        if fit.doubts and not voids_the_fit(fit.doubts):
+            terminal.say("Some of the data is in doubt, and all of this rests on it: see the first warning.")
         for line in (*_in_words(fit), *_tmb(fit), *_ranking(fit)):
             terminal.say(line)
     if fit.is_building:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -166,7 +167,7 @@ def _links(
     measured = next((each for each in fit.aps if ap and each.ap == ap.ap), None)
     measured_dbm = measured.tx_power_dbm if measured else signals.usual_power_dbm
     own_dbm = ap.tx_power_dbm if ap and ap.tx_power_dbm != (measured and measured.tx_power_dbm) else None
-    power_dbm = np.nan
+    power_dbm: Any = np.nan
     if measured_dbm is not None:
         power_dbm = next(
             dbm for dbm in (own_dbm, asked["tx_power_dbm"].iloc[0], measured_dbm) if pd.notna(dbm)

@@ -35,7 +35,7 @@ def catalogue_signals(
     """Groups of rows, each with its links and their remarks. A row gets its own AP, or the strongest."""
     fit = models.fit
     plan = floor_plan or (fit.floor_plan if fit else None)
-    known = fit.aps if fit else ()
+    known: Sequence[Ap] = fit.aps if fit else ()
     if plan and plan.aps and not (known and (floor_plan is None or len(plan.aps) > 1)):
         known = plan.aps
     if not known and not changes:

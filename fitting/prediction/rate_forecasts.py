@@ -44,7 +44,7 @@ class Forecasts:
         for rows, part in self._parts:
             order = np.argsort(-part.probability, axis=1, kind="stable")
             ranked = [
-                tuple(Rate(*part.rates[index], chances[index]) for index in indices)
+                tuple(Rate(part.rates[index][0], part.rates[index][1], chances[index]) for index in indices)
                 for indices, chances in zip(order.tolist(), part.probability.tolist(), strict=True)
             ]
             for nth, row in enumerate(rows.tolist()):

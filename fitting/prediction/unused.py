@@ -78,7 +78,9 @@ def by_model(models: ModelSet, name: str, asked: pd.DataFrame, points: Points) -
         measured = measured_materials(models.fit) if models.fit else None
         # A material that the survey did not cross is remarked on by itself.
         known = [
-            each for each in by_type if measured is None or each.removeprefix(WALL_TYPE_PREFIX) in measured
+            each
+            for each in by_type
+            if measured is None or str(each).removeprefix(WALL_TYPE_PREFIX) in measured
         ]
         cure = _cure(models, [other for other in ("site", "motley-keenan") if takes_materials(models, other)])
         rows = (by_type[known] > 0).any(axis=1).to_numpy()

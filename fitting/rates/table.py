@@ -76,7 +76,7 @@ class RateCounts:
         whole_dbm = np.floor(counts["rssi_dbm"].to_numpy() + 1e-9)
         keys = [names[rated], settings[:, 0], settings[:, 1], whole_dbm, counts["mcs"], counts["nss"]]
         packets = counts["packets"].groupby(keys, dropna=False).sum()
-        rows = np.column_stack([packets.index.droplevel(0).to_frame(), packets])
+        rows = np.column_stack([packets.index.to_frame().iloc[:, 1:], packets])
         whole = ~np.isnan(np.delete(rows, 1, axis=1)).any(axis=1)
         if not whole.any():
             return cls()

@@ -85,7 +85,7 @@ class _Survey:
             line = Line.through(self.design[kept], self.loss_db[kept], self.usual)
             expected_db, sigma_db = line.at(self.design)
             surprise = np.abs(self.loss_db - expected_db) / sigma_db
-            suspects = sorted(np.flatnonzero(~kept), key=lambda row: -surprise[row])
+            suspects = sorted(np.flatnonzero(~kept).tolist(), key=lambda row: -surprise[row])
             found = {row: self._judged(row, line, kept) for row in suspects[:_MOST_SUSPECTS]}
             acquitted = [row for row in suspects if not found.get(row)]
             if not acquitted:
@@ -106,7 +106,7 @@ class _Survey:
         most = _ODDS_WITH_STRAY_SLIP if stray else _ODDS_WITH_SLIP
         if odds_of(gap_db) > most:
             return None
-        odds = odds_of(gap_db - np.clip(self._shadow_db(row, line), *sorted((0, gap_db))))
+        odds = odds_of(gap_db - np.clip(self._shadow_db(row, line), min(gap_db, 0), max(gap_db, 0)))
         if odds > most:
             return None
         link = self.links.iloc[row]
@@ -160,7 +160,7 @@ class _Survey:
         low, high = others.min().to_numpy(), others.max().to_numpy()
         slack_m = 0.25 * (high - low).max()
         moved["text"] = [f"It would fit at ({x:.4g}, {y:.4g}): is that what was meant?" for x, y in places]
-        return moved[((places >= low - slack_m) & (places <= high + slack_m)).all(axis=1)]
+        return pd.DataFrame(moved[((places >= low - slack_m) & (places <= high + slack_m)).all(axis=1)])
 
     def _what_would_fit(self, link: pd.Series, gap_db: float, line: Line) -> str:
         gamma, wall_db = line.coefficients[1:3]
