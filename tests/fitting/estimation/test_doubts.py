@@ -80,8 +80,8 @@ def test_walls_may_explain_what_distance_does_not():
 
 def test_clean_surveys_stay_quiet():
     random = np.random.default_rng(0)
-    noisy = (survey(DISTANCES, office_loss_db() + random.normal(0, 5, 12), walls=WALLS) for _ in range(20))
-    assert sum(bool(doubts(each)) for each in noisy) <= 1
+    noisy = (survey(DISTANCES, office_loss_db() + random.normal(0, 5, 12), walls=WALLS) for _ in range(80))
+    assert sum(bool(doubts(each)) for each in noisy) <= 4  # one survey in twenty, at 5 dB of scatter
     assert doubts(office()) == doubts(scanned()) == ()
 
 
