@@ -20,7 +20,7 @@ from fitting.prediction.path_loss import DEFAULT_MODEL, ModelSet
 from fitting.prediction.point_table import checked, default_setting, row_error
 from fitting.prediction.rate_forecasts import Forecasts
 from fitting.prediction.remarks import Remark
-from fitting.prediction.unused import beside_a_signal, gives
+from fitting.prediction.unused import beside_a_signal, gives, passed_over
 from fitting.rates.forecast import Rate
 from fitting.statistics.gaussian import Z_90
 from fitting.wording import counted
@@ -178,7 +178,9 @@ def _with_signals(
         raise row_error(asked, powerless, "The fit has no TX power to make an RSSI of that loss. Give one.")
 
     modelled = np.flatnonzero(table["rssi_dbm"].isna())
-    remarks: list[Remark] = []
+    lossless = gives(asked, "rssi_dbm") & table["path_loss_db"].isna().to_numpy()
+    reason = "The point gives its RSSI, and with no TX power there is no loss."
+    remarks = list(passed_over(asked, lossless, {"gain_db": "gain"}, reason))
     if not len(modelled):
         return table, remarks
     signals = catalogue_signals
