@@ -68,12 +68,20 @@ def surveyed(folder, places, unplaced):
     subprocess.run(command, check=True, capture_output=True)
 
 
-def worker_cpu_s(server):
-    children = " ".join(
-        path.read_text() for path in Path(f"/proc/{server.process.pid}/task").glob("*/children")
-    )
-    fields = [Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in children.split()]
-    return sum(int(each[11]) + int(each[12]) for each in fields) / os.sysconf("SC_CLK_TCK")
+def cpu_s(pid="self"):
+    """Of every process below that one: the server's worker, or else the server and the browser too."""
+    total_s = 0.0
+    for child in " ".join(map(_text, Path(f"/proc/{pid}/task").glob("*/children"))).split():
+        if fields := _text(Path(f"/proc/{child}/stat")).rpartition(")")[2].split():
+            total_s += (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK") + cpu_s(child)
+    return total_s
+
+
+def _text(path):
+    try:
+        return path.read_text()
+    except OSError:  # the thread has ended
+        return ""
 
 
 def peer_cpu_s(places):
@@ -99,12 +107,13 @@ def painted_s(tab):
 
 def timings(tab, runs, repeats):
     found = {name: [] for name in ("map", "map cpu", "drag", "drag cpu", "alone", "beside a refit")}
+    server = tab.server.process.pid
     tab.page.evaluate(NOTE_PAINTS)
     for number in range(repeats):
-        cpu_s = worker_cpu_s(tab.server)
+        used_s = cpu_s(server)
         asked_s, stored_s = measure(tab, runs, 2 + number)
         found["map"].append(painted_s(tab) - stored_s)
-        found["map cpu"].append(worker_cpu_s(tab.server) - cpu_s)
+        found["map cpu"].append(cpu_s(server) - used_s)
         found["alone"].append(stored_s - asked_s)
         measure(tab, runs, 12 + number)
         asked_s, stored_s = measure(tab, runs, 22 + number)
@@ -115,10 +124,10 @@ def timings(tab, runs, repeats):
     tab.mapped()
     tab.page.mouse.down()
     for number in range(3 * repeats):
-        pixel, cpu_s, moved_s = tab.pixel(12 + number, 5), worker_cpu_s(tab.server), time.time()
+        pixel, used_s, moved_s = tab.pixel(12 + number, 5), cpu_s(), time.time()
         tab.page.mouse.move(*pixel)
         found["drag"].append(painted_s(tab) - moved_s)
-        found["drag cpu"].append(worker_cpu_s(tab.server) - cpu_s)
+        found["drag cpu"].append(cpu_s() - used_s)
     assert tab.troubles == [], tab.troubles
     return {name: median(values) for name, values in found.items()}
 
@@ -142,9 +151,10 @@ def main():
                 f"{places} places, {APS} APs; medians, at a load of {os.getloadavg()[0]:.1f}\n"
                 f"  new map        {took['map']:.2f} s, of which {took['map cpu']:.2f} s fitting and mapping "
                 f"(target {MAP_TARGETS_S.get(places, '-')} s; peer {peer_cpu_s(places):.2f} s)\n"
-                f"  dragged AP     {took['drag']:.2f} s, of which {took['drag cpu']:.2f} s mapping "
+                f"  dragged AP     {took['drag']:.2f} s, of which {took['drag cpu']:.2f} s processor time in all "
                 f"(target {DRAG_TARGET_S} s)\n"
-                f"  a measurement  {took['alone']:.2f} s alone, {took['beside a refit']:.2f} s beside a refit"
+                f"  a measurement  {took['alone']:.2f} s alone, {took['beside a refit']:.2f} s beside a refit",
+                flush=True,
             )
 
 
