@@ -151,9 +151,9 @@ def main():
                 f"{places} places, {APS} APs; medians, at a load of {os.getloadavg()[0]:.1f}\n"
                 f"  new map        {took['map']:.2f} s, of which {took['map cpu']:.2f} s fitting and mapping "
                 f"(target {MAP_TARGETS_S.get(places, '-')} s; peer {peer_cpu_s(places):.2f} s)\n"
-                f"  dragged AP     {took['drag']:.2f} s, of which {took['drag cpu']:.2f} s processor time in all "
+                f"  dragged AP     {took['drag']:.2f} s, of which {took['drag cpu']:.2f} s of processor "
                 f"(target {DRAG_TARGET_S} s)\n"
-                f"  a measurement  {took['alone']:.2f} s alone, {took['beside a refit']:.2f} s beside a refit",
+                f"  a measurement  {took['alone']:.2f} s alone, {took['beside a refit']:.2f} s while refitting",
                 flush=True,
             )
 

@@ -39,7 +39,7 @@ class BandMap:
         self._rasters: dict[int, Raster] = {}
         self._advices: dict[int | None, Advice] = {}
 
-    def drawn(self, wish: Wish, *, advising: bool) -> dict[str, Any]:
+    def drawn(self, wish: Wish, *, measuring: bool) -> dict[str, Any]:
         names = ("ap", "bssid", "ssid", "x_m", "y_m", "floor")
         aps = [
             {name: getattr(ap, name) for name in names} | {"radius_m": getattr(ap, "position_radius_m", None)}
@@ -47,7 +47,6 @@ class BandMap:
         ]
         known: dict[str, Any] = {
             "aps": aps,
-            "advice": self._advice(wish.floor) if advising else None,
             "warnings": self.fit.warnings,
         }
         known["readings"] = self._readings
@@ -57,7 +56,7 @@ class BandMap:
             self._rasters[floor] = Raster(self.signal_map, floor, self.area.shapes[floor])
         raster = self._rasters[floor].drawn(wish.ap, wish.new_aps, Requirement(wish.min_rssi_dbm))
         note = f"Of {self.area.on([floor]).basis}, {self.area.shapes[floor].area:,.0f} m²."
-        if advising and self.area.bases[floor] != "outline":
+        if measuring and self.area.bases[floor] != "outline":
             note += " To count the whole floor, draw its outline."
         if all(each.floor != floor for each in self.fit.locations):
             note += " Nothing was measured on this floor: it is a guess from the others."
@@ -67,7 +66,7 @@ class BandMap:
     def _readings(self) -> list[tuple[str, float | None]]:
         return list(readings(self.observations).items())
 
-    def _advice(self, floor: int) -> dict[str, Any]:
+    def advice(self, floor: int) -> dict[str, Any]:
         """The verdict is the building's. The spot is on the floor in view."""
         advice = self._advised(None)
         words, place = advice.summary, self._place_of(advice)
@@ -104,7 +103,7 @@ class Mapper:
         observations = self._read(revision)
         answer: dict[str, Any] = {
             **{"floor": wish.floor, "min_rssi_dbm": wish.min_rssi_dbm, "bands": [], "band": None},
-            **{"heard": [], "aps": [], "advice": None, "problem": "", "warnings": [], "raster": None},
+            **{"heard": [], "aps": [], "problem": "", "warnings": [], "raster": None},
             "readings": [],
         }
         if observations is None:
@@ -116,12 +115,19 @@ class Mapper:
             "heard": observations.aps[["ap", "bssid", "ssid"]].to_dict("records"),
         }
         try:
-            return answer | self._map(observations, band).drawn(wish, advising=isinstance(self.source, Path))
+            return answer | self._map(observations, band).drawn(wish, measuring=isinstance(self.source, Path))
         except FitError as error:
             lacking = _FEWEST_POINTS - observations.runs["location"].nunique()
             early = isinstance(self.source, Path) and lacking > 0
             more = f"Measure {counted(lacking, 'more point')}, well apart. Then the APs can be located."
             return answer | {"problem": more if early else str(error)}
+
+    def advise(self, revision: int, wish: Wish) -> dict[str, Any]:
+        """Apart from the map, which need not wait for it."""
+        try:
+            return {"advice": self._map(*self._of_band(revision, wish)).advice(wish.floor)}
+        except (FitError, InputError):  # the map says why
+            return {"advice": None}
 
     def place(self, revision: int, wish: Wish) -> dict[str, Any]:
         """The best spot on the floor for one more AP, if any gains."""

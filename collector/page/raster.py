@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import binary_dilation, distance_transform_edt
 from shapely.geometry.base import BaseGeometry
 
 from fitting.floorplan.drawing import Ap
@@ -15,9 +15,12 @@ from fitting.planning.coverage.odds import chance
 from fitting.planning.coverage.requirement import Requirement
 from fitting.prediction.rate_curve import RateCurve
 from fitting.prediction.signal import SignalMap, Signals
-from fitting.statistics.arrays import Floats
+from fitting.statistics.arrays import Floats, Mask
 
-_CELLS = 2_400  # on the floor
+_CELLS = 2_000  # on the floor
+_BLOCK = 4  # cells to the side of a block
+_RIVAL_DB = 3.0  # an AP this close to the strongest in a block may serve in it, or in the next
+_FEW_APS = 3
 _MOST_CELLS = 40_000  # in its bounding box
 _LEVELS_DBM = np.arange(-100, -19.5, 0.5)
 _NINE_IN_TEN = 1.645  # standard deviations
@@ -41,8 +44,8 @@ class Raster:
         self._cells = pd.DataFrame(
             {"x_m": x_m[inside], "y_m": y_m[inside], "floor": floor, "height_m": held_at_m(signal_map)}
         )
-        self._standing = signal_map.at(self._cells)
-        self._new: dict[Ap, Signals] = {}
+        self._standing, self._exact = self._standing_signals(inside)
+        self._whole: dict[Ap, Signals] = {}
         rings = shapely.get_rings(shapely.get_parts(shape))
         self._frame = {
             "grid": {"left": xs[0], "bottom": ys[0], "step": step_m, "columns": len(xs), "rows": len(ys)},
@@ -52,13 +55,19 @@ class Raster:
         }
 
     def drawn(self, only: str | None, new_aps: Sequence[Ap], requirement: Requirement) -> dict[str, Any]:
-        aps, standing = self._map.aps, self._standing
-        rows = [row for row, ap in enumerate(aps) if ap.ap == only] or list(range(len(aps)))
-        self._new = {ap: self._new.get(ap) or self._map.at(self._cells, [ap]) for ap in new_aps}
-        before = Signals(standing.rssi_dbm[rows], standing.sigma_db[rows])
-        every = [before, *(self._new[ap] for ap in new_aps)]
+        aps = self._map.aps
+        chosen = [ap for ap in aps if ap.ap == only]
+        rows = [aps.index(ap) for ap in chosen] or list(range(len(aps)))
+        self._whole = {
+            ap: self._whole.get(ap) or self._map.at(self._cells, [ap]) for ap in (*chosen, *new_aps)
+        }
+        before = self._whole[chosen[0]] if chosen else self._standing
+        every = [before, *(self._whole[ap] for ap in new_aps)]
         signals = Signals(np.vstack([s.rssi_dbm for s in every]), np.vstack([s.sigma_db for s in every]))
-        best, cells = np.nan_to_num(signals.rssi_dbm, nan=-np.inf).argmax(axis=0), np.arange(len(self._cells))
+        contending_dbm = np.nan_to_num(signals.rssi_dbm, nan=-np.inf)
+        if not chosen:
+            contending_dbm[: len(aps)][~self._exact] = -np.inf
+        best, cells = contending_dbm.argmax(axis=0), np.arange(len(self._cells))
         rssi_dbm = signals.rssi_dbm[best, cells]
         return self._frame | {
             "names": [ap.ap for ap in (*aps, *new_aps)],
@@ -68,6 +77,31 @@ class Raster:
             "share": float(chance(signals, requirement).mean()),
             "share_before": float(chance(before, requirement).mean()),
         }
+
+    def _standing_signals(self, inside: Mask) -> tuple[Signals, Mask]:
+        """Each AP in every cell where it may serve. Elsewhere, one cell of a block stands for all of it."""
+        aps = self._map.aps
+        if len(aps) <= _FEW_APS:
+            return self._map.at(self._cells), np.ones((len(aps), len(self._cells)), bool)
+        j, i = np.nonzero(inside)
+        off_centre = np.hypot(j % _BLOCK - _BLOCK // 2, i % _BLOCK - _BLOCK // 2)
+        j, i, order = j // _BLOCK, i // _BLOCK, np.argsort(off_centre, kind="stable")
+        numbers = j * inside.shape[1] + i
+        blocks, first = np.unique(numbers[order], return_index=True)
+        middles, block = order[first], np.searchsorted(blocks, numbers)
+        rough = self._map.at(self._cells.iloc[middles])
+
+        rivals = np.zeros((len(aps), j.max() + 1, i.max() + 1), bool)
+        rivals[:, j[middles], i[middles]] = rough.rssi_dbm >= rough.rssi_dbm.max(axis=0) - _RIVAL_DB
+        exact: Mask = binary_dilation(rivals, np.ones((1, 3, 3), bool))[:, j, i]
+        signals = Signals(rough.rssi_dbm[:, block], rough.sigma_db[:, block])
+        for row in np.flatnonzero(exact.any(axis=1)):
+            fine = self._map.at(self._cells[exact[row]], [aps[row]])
+            signals.rssi_dbm[row, exact[row]], signals.sigma_db[row, exact[row]] = (
+                fine.rssi_dbm[0],
+                fine.sigma_db[0],
+            )
+        return signals, exact
 
     def _listed(self, values: Floats, digits: int = 1) -> list[float | None]:
         """Row by row from the bottom, with None off the floor."""

@@ -74,6 +74,10 @@ def page_app(
     def draw(wish: forms.Wish) -> Response:
         return _Json(drawing.call(Mapper.draw, board["data"], wish))
 
+    @app.post("/advice")
+    def advise(wish: forms.Wish) -> Response:
+        return _Json(drawing.call(Mapper.advise, board["data"], wish))
+
     @app.post("/place")
     def place(wish: forms.Wish) -> Response:
         return _Json(drawing.call(Mapper.place, board["data"], wish))

@@ -16,19 +16,25 @@ export const wish = () => ({
 
 async function ask() {
   stale = true;
+  element("map").ariaBusy = "true";
   if (asking) return;
   asking = true;
-  element("map").ariaBusy = "true";
   while (stale) {
     stale = false;
     const map = await post("map", wish());
     if (map) set({ map });
+    if (stale) continue;
+    element("map").ariaBusy = "false";
+    if (state.step === "measure") set((await post("advice", wish())) ?? {});
   }
-  element("map").ariaBusy = "false";
   asking = false;
 }
 
-export const keepMapFresh = () => watch(["data", "floor", "band", "onlyAp", "minRssi", "imagined", "step"], ask);
+export function keepMapFresh() {
+  // The old best spot may be the one that has just been measured.
+  watch(["data", "band"], () => set({ advice: state.advice && { ...state.advice, place: null } }));
+  watch(["data", "floor", "band", "onlyAp", "minRssi", "imagined", "step"], ask);
+}
 
 /**
  * The value at a fractional column and row, from the cells around it. NaN where one of them is unknown.

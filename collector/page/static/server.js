@@ -5,7 +5,7 @@ import { set } from "./state.js";
 const RETRY_MS = 500;
 // A browser drops its open requests when the network changes, as it does throughout a sweep.
 const TRIES = 4;
-const REPEATABLE = ["map", "place", "report"];
+const REPEATABLE = ["map", "advice", "place", "report"];
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, RETRY_MS));
 

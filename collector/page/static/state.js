@@ -29,6 +29,7 @@ export const state = {
   selectedAp: null,
   imagined: [],
   map: null,
+  advice: null,
   repaint: 0,
 };
 

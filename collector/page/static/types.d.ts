@@ -64,7 +64,6 @@ type MapAnswer = {
   band: string | null;
   heard: { ap: string; bssid: string; ssid: string }[];
   aps: (Ap & { radius_m: number | null })[];
-  advice: Advice | null;
   readings: [string, number | null][];
   problem: string;
   warnings: string[];
@@ -102,6 +101,7 @@ type State = {
   selectedAp: number | null;
   imagined: Ap[];
   map: MapAnswer | null;
+  advice: Advice | null;
   repaint: number;
 };
 

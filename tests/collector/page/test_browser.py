@@ -41,6 +41,7 @@ def test_the_whole_way_from_a_picture_to_the_report_from_a_wheel(serve, open_tab
     assert [(each["x_m"], each["y_m"]) for each in server.points.values()] == [near(*spot) for spot in SPOTS]
 
     tab.mapped()
+    expect(tab["#advice-text"]).to_contain_text(f"{len(SPOTS)} locations")
     tab.point(20, 12)
     expect(tab["#tooltip"]).to_contain_text("Mbit/s")
     middle, low, high = (-int(each) for each in re.findall(r"−(\d+)", tab["#tooltip"].inner_text())[:3])

@@ -111,7 +111,7 @@ export function paintAps(context) {
 
 /** @param {Context} context */
 export function paintNextSpot(context) {
-  const next = state.map?.advice?.place;
+  const next = state.advice?.place;
   if (state.step !== "measure" || next?.floor !== state.floor || state.activity) return;
   disc(context, xy(next), 19, "#ffffffb0", PROPOSED, 2.5, [6, 4]);
   disc(context, xy(next), 3, PROPOSED, PROPOSED);

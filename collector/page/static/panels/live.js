@@ -33,7 +33,7 @@ function showButtons() {
 }
 
 function showAdvice() {
-  const advice = state.map?.advice;
+  const advice = state.advice;
   const title = advice?.settled ? "✓ The fit has settled" : state.map?.raster ? "Keep going" : "No map yet";
   const summary = advice?.summary.replace(/^The fit has (not )?settled: (.)/, (_, __, first) => first.toUpperCase());
   element("advice").classList.toggle("settled", Boolean(advice?.settled));
@@ -43,8 +43,8 @@ function showAdvice() {
 
 export function wireLive() {
   watch(["activity", "last", "points", "map"], showLive);
-  watch(["activity", "step", "tool", "turns", "points", "selected", "map", "floor", "equipment", "cursor"], showButtons);
-  watch(["map"], showAdvice);
+  watch(["activity", "step", "tool", "turns", "points", "selected", "advice", "floor", "equipment", "cursor"], showButtons);
+  watch(["map", "advice"], showAdvice);
   watch(["turns"], () => state.turns.length && state.step === "measure" && pickTool("walk"));
   element("go").onclick = measureNow;
   element("end-walk").onclick = () => change("walk/end");

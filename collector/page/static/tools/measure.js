@@ -39,7 +39,7 @@ export function nextTarget() {
   const lacking = [pointNamed(state.selected), ...state.points.filter((point) => point.state === "to_do")];
   const planned = lacking.find((point) => point?.missing && !point.excluded);
   if (planned) return { label: planned.location, target: { location: planned.location, redo: false } };
-  const best = state.map?.advice?.place;
+  const best = state.advice?.place;
   return best?.floor === state.floor ? { label: "at best spot", target: { place: best } } : null;
 }
 
