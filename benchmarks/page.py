@@ -106,7 +106,7 @@ def painted_s(tab):
 
 
 def timings(tab, runs, repeats):
-    found = {name: [] for name in ("map", "map cpu", "drag", "drag cpu", "alone", "beside a refit")}
+    found = {name: [] for name in ("map", "map cpu", "drag", "drag cpu", "alone", "refitting")}
     server = tab.server.process.pid
     tab.page.evaluate(NOTE_PAINTS)
     for number in range(repeats):
@@ -117,7 +117,7 @@ def timings(tab, runs, repeats):
         found["alone"].append(stored_s - asked_s)
         measure(tab, runs, 12 + number)
         asked_s, stored_s = measure(tab, runs, 22 + number)
-        found["beside a refit"].append(stored_s - asked_s)
+        found["refitting"].append(stored_s - asked_s)
         tab.mapped()
     tab.press("Coverage")
     tab.click(10, 4)
@@ -153,7 +153,7 @@ def main():
                 f"(target {MAP_TARGETS_S.get(places, '-')} s; peer {peer_cpu_s(places):.2f} s)\n"
                 f"  dragged AP     {took['drag']:.2f} s, of which {took['drag cpu']:.2f} s of processor "
                 f"(target {DRAG_TARGET_S} s)\n"
-                f"  a measurement  {took['alone']:.2f} s alone, {took['beside a refit']:.2f} s while refitting",
+                f"  a measurement  {took['alone']:.2f} s alone, {took['refitting']:.2f} s while refitting",
                 flush=True,
             )
 

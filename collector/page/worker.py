@@ -1,5 +1,6 @@
 """Fitting, and reading uploads, in processes of their own: neither can delay or crash a measurement."""
 
+import gc
 import os
 import pickle
 import subprocess
@@ -18,6 +19,8 @@ P = ParamSpec("P")
 
 _NICENESS = 5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each large array's memory back to the kernel, and fault it in again for the next.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 
 
 class Worker(Generic[S]):
@@ -65,7 +68,7 @@ class Worker(Generic[S]):
             [sys.executable, "-P", "-m", "collector.page.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **_ONE_THREAD},
+            env={**os.environ, **_ONE_THREAD, **_KEEP_MEMORY},
             process_group=0,
         )
         _send(self._child.stdin, self._subject)
@@ -112,6 +115,8 @@ def _work() -> None:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     subject = pickle.load(sys.stdin.buffer)
+    gc.freeze()  # or every collection during a fit would walk through all that was imported
+    gc.set_threshold(50_000)
     while True:
         function, args, kwargs = pickle.load(sys.stdin.buffer)
         try:
