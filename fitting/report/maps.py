@@ -166,11 +166,11 @@ class _FloorMaps:
                 ap = self.coverage.aps[index]
                 name = style.shown(ap.ap, 18) + ("" if ap.floor == sheet.floor else f" (floor {ap.floor})")
                 x_m, y_m = (float(axis.flat[middle]) for axis in sheet.grid)
-                on_star = (
-                    np.hypot(ap.x_m - x_m, ap.y_m - y_m)
-                    < 0.05 * np.ptp(np.reshape(sheet.bounds, (2, 2)), axis=1).max()
-                )
-                canvas.tag(*((ap.x_m, ap.y_m) if on_star else (x_m, y_m)), name, above=bool(on_star))
+                reach_m = 0.05 * np.ptp(np.reshape(sheet.bounds, (2, 2)), axis=1).max()
+                if np.hypot(ap.x_m - x_m, ap.y_m - y_m) < reach_m:  # the name would hide the AP's mark
+                    canvas.tag(ap.x_m, ap.y_m, name, above=True)
+                else:
+                    canvas.tag(x_m, y_m, name)
         level_dbm = self.coverage.requirement.min_rssi_dbm
         canvas.hatched(sheet.spread(self._rssi_dbm), -1000, level_dbm, "below the requirement")
         self._mark_aps(canvas)

@@ -20,6 +20,7 @@ ASSUMED_NOISE_DB = 3.0  # between two visits to a place, where the data cannot s
 # Each test's chance of a false alarm; together they stay well under one in ten.
 _LOCAL_ALARMS, _PLACE_ALARMS, _OFFSET_ALARMS, _SILENCE_ALARMS = 0.03, 0.01, 0.01, 0.01
 _LEAST_OFFSET_DB = 1.0
+_WEAK_DBM = -82.0  # any adapter hears this, whether or not the survey has so weak a link
 _CLEARLY_AUDIBLE_DB = 8.0  # above the weakest levels heard
 _SCAN_MISSES, _TRAFFIC_MISSES = 0.05, 1e-4  # the least chance that a run misses an AP that is there
 
@@ -109,10 +110,10 @@ def vanished(links: pd.DataFrame, offset_db: float, noise_db: float) -> Mask:
     sides = (("before", "after", offset_db), ("after", "before", -offset_db))
     audible, gone = [], []
     for heard, other, shift_db in sides:
-        weakest_dbm = min(links[f"{other}_dbm"].quantile(0.02), links[f"{heard}_dbm"].quantile(0.02), -82.0)
-        clear = links[f"{heard}_dbm"] + shift_db > np.nan_to_num(weakest_dbm, nan=-82) + max(
-            _CLEARLY_AUDIBLE_DB, 3 * noise_db
+        weakest_dbm = np.nanmin(
+            [*(links[f"{side}_dbm"].quantile(0.02) for side in (heard, other)), _WEAK_DBM]
         )
+        clear = links[f"{heard}_dbm"] + shift_db > weakest_dbm + max(_CLEARLY_AUDIBLE_DB, 3 * noise_db)
         # An AP that one survey does not list at all was silent there.
         tried = (links[f"{other}_silent"] > 0) | links[f"{other}_dbm"].isna().groupby(links["ap"]).transform(
             "all"

@@ -132,7 +132,7 @@ def surroundings(xy_m: Floats) -> BaseGeometry:
         coo_array((lengths_m, tuple(ends.T)), shape=(len(xy_m),) * 2).tocsr()
     ).tocoo()
     steps = np.stack([xy_m[tree.row], xy_m[tree.col]], axis=1)[tree.data <= 3 * longest_m]
-    thin = np.concatenate([np.atleast_1d(shapely.linestrings(steps)), np.atleast_1d(shapely.points(xy_m))])
+    thin = np.concatenate([np.asarray(shapely.linestrings(steps)), np.asarray(shapely.points(xy_m))])
     parts = [between, *thin[~shapely.covers(between, thin)]]
     margin_m = float(np.clip(spacing_m(xy_m) / 2, 1.0, 3.0))
     return shapely.union_all(shapely.buffer(np.array(parts), margin_m, quad_segs=4))
@@ -160,7 +160,7 @@ def _outline(plan: Drawing, floor: int, locations_m: Floats) -> BaseGeometry | N
     # The little extra takes away a wall that encloses nothing.
     enclosed = shapely.union_all(filled).buffer(-_DOOR_M / 2 - 0.01, join_style="mitre")
     enclosed = enclosed.buffer(0.01, join_style="mitre")
-    inside = shapely.dwithin(enclosed, shapely.points(locations_m), 0.5)
+    inside = np.asarray(shapely.dwithin(enclosed, shapely.points(locations_m), 0.5))
     if enclosed.area < 1 or (len(inside) and inside.mean() < _ENCLOSED_SHARE):
         return None
     return enclosed

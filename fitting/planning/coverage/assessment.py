@@ -160,7 +160,7 @@ def _ground(
         ground = Ground.of_points(signal_map, points, usual[0] if len(usual) == 1 else None)
     else:
         ground = Ground.of_area(signal_map, given_area(area or (), usual))
-    known = [(each.x_m, each.y_m) for each in (*signal_map.fit.locations, *signal_map.aps)]
+    known = [(each.x_m, each.y_m) for each in signal_map.fit.locations]
     if (away_m := np.min(KDTree(known).query(ground.cells[["x_m", "y_m"]])[0])) > _ELSEWHERE_M:
         raise FitError(
             f"Of {ground.area.basis}, the nearest part is {away_m:,.0f} m from the survey. Give coordinates "
@@ -193,8 +193,6 @@ def _counting(aps: Sequence[Ap], only: Sequence[str], warn: Warn) -> list[Ap]:
 
 def _unmeasured(ground: Ground) -> list[str]:
     locations, warnings = measured(ground.signal_map.fit), []
-    if locations.empty:
-        return warnings
     if bare := [str(number) for number in ground.area.shapes if number not in {*locations["floor"]}]:
         warnings.append(
             f"Nothing was measured on floor {listed(bare)}: its share is a guess from the others."

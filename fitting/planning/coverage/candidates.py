@@ -84,7 +84,7 @@ def _on_a_floor(ap: Ap, floors: Sequence[int]) -> Ap:
         return ap
     if len(floors) > 1:
         raise FitError("The building has several floors. Give each candidate's in a column `floor`.")
-    return Ap(**vars(ap) | {"floor": floors[0]})
+    return replace(Ap(**vars(ap)), floor=floors[0])
 
 
 def refuse_strays(aps: Sequence[Ap], cells: pd.DataFrame, floors: Sequence[int], noun: str) -> None:

@@ -34,8 +34,8 @@ class Ground:
         cells = points.reindex(columns=["x_m", "y_m", "floor", "height_m"]).astype(float)
         if cells.empty:
             raise FitError("There are no points. List some, with x_m and y_m.")
-        if (lost := ~np.isfinite(cells[["x_m", "y_m"]]).all(axis=1)).any():
-            raise FitError(f"The point in row {cells.index[lost][0]} has no position. Give its x_m and y_m.")
+        if len(lost := np.flatnonzero(~np.isfinite(cells["x_m"] + cells["y_m"]))):
+            raise FitError(f"The point in row {cells.index[lost[0]]} has no position. Give its x_m and y_m.")
         if floor is None and cells["floor"].isna().any():
             raise FitError("The building has several floors. Give each point's in a column `floor`.")
         cells = cells.fillna({"floor": floor or 0, "height_m": held_at_m(signal_map)}).astype({"floor": int})
