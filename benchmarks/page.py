@@ -110,6 +110,7 @@ def timings(tab, runs, repeats):
     server = tab.server.process.pid
     tab.page.evaluate(NOTE_PAINTS)
     for number in range(repeats):
+        tab.server.post("advice")  # which follows each map, and would be counted with the next
         used_s = cpu_s(server)
         asked_s, stored_s = measure(tab, runs, 2 + number)
         found["map"].append(painted_s(tab) - stored_s)

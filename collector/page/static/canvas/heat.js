@@ -6,7 +6,7 @@ import { apColour, scaleOf, stepOf } from "./palette.js";
 import { stroke, trace } from "./pen.js";
 import { toScreen, view } from "./view.js";
 
-const PIXELS = 500_000;
+const PIXELS = { still: 400_000, dragging: 80_000 };
 
 /** @type {{raster: Raster, layer: Layer, image: HTMLCanvasElement, contour: Xy[][]} | undefined} */
 let made;
@@ -36,7 +36,7 @@ function servingAt({ serving, grid }, column, row) {
 /** @type {(raster: Raster, layer: Layer, neededDbm: number) => HTMLCanvasElement} */
 function coloured(raster, layer, neededDbm) {
   const { grid } = raster;
-  const zoom = Math.max(Math.floor(Math.sqrt(PIXELS / (grid.columns * grid.rows))), 1);
+  const zoom = Math.max(Math.floor(Math.sqrt(PIXELS[state.dragged ? "dragging" : "still"] / (grid.columns * grid.rows))), 1);
   const [width, height] = [(grid.columns - 1) * zoom, (grid.rows - 1) * zoom];
   const { values, ramp, cuts } = scaleOf(raster, layer, neededDbm);
   const numbers = Float32Array.from(values, (value) => value ?? NaN);
@@ -69,8 +69,12 @@ function coloured(raster, layer, neededDbm) {
  */
 function contour({ grid, rssi_dbm }, level) {
   const lines = [];
+  const weak = rssi_dbm.map((rssi) => (rssi ?? level) < level);
   for (let row = 0; row < grid.rows - 1; row += 1) {
     for (let column = 0; column < grid.columns - 1; column += 1) {
+      const cell = row * grid.columns + column;
+      const side = weak[cell];
+      if (weak[cell + 1] === side && weak[cell + grid.columns] === side && weak[cell + grid.columns + 1] === side) continue;
       const square = [[column, row], [column + 1, row], [column + 1, row + 1], [column, row + 1]];
       const excess = square.map(([i, j]) => (rssi_dbm[j * grid.columns + i] ?? NaN) - level);
       if (excess.some(Number.isNaN)) continue;

@@ -97,7 +97,7 @@ async function download() {
 export function wireCoverage() {
   watch(["map", "floor", "step", "minRssi"], showShare);
   watch(["imagined"], () => refill(element("imagined"), state.imagined.map(imaginedItem)));
-  watch(["map", "onlyAp"], showAps);
+  watch(["map", "onlyAp"], () => state.dragged || showAps());
   watch(["points"], () => (button("report").disabled = !state.points.some((point) => point.state === "heard")));
   const needed = input("min-rssi");
   needed.oninput = () => needed.value && needed.checkValidity() && set({ minRssi: needed.valueAsNumber });

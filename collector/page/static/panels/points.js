@@ -44,7 +44,8 @@ function showSelected() {
 }
 
 export function wirePoints() {
-  watch(["points", "selected", "minRssi", "map"], () => {
+  watch(["points", "selected", "map", "step"], () => {
+    if (state.step !== "measure") return;
     const planned = state.points.filter((point) => point.state === "to_do");
     const measured = state.points.filter((point) => point.state !== "to_do");
     refill(element("points"), [...measured.reverse(), ...planned].map(item));
