@@ -31,7 +31,7 @@ def _at_one_setting(runs: pd.DataFrame) -> pd.DataFrame:
     )
     silent, heard = runs[runs["rssi_dbm"].isna() & (turned_down_db == 0)], runs.dropna(subset="rssi_dbm")
     if heard.empty:
-        return silent
+        return pd.DataFrame(silent)
     setting = heard.groupby(["down_db", "bandwidth_mhz"], dropna=False).ngroup().to_numpy()
     # Offsets from the first setting, by least squares within each location.
     table = pd.DataFrame(np.column_stack([np.eye(setting.max() + 1)[setting, 1:], heard["rssi_dbm"]]))

@@ -103,7 +103,8 @@ def reduced(training: Training) -> Reduction:
     kept = np.isfinite(level_db)
     levels = Levels(training.places, level_db, variance, ~training.heard)
     dropped = np.zeros(count, bool)
-    dropped[kept] = missed(_as_if_all_missed(levels, training).take(kept))
+    judged = _as_if_all_missed(levels, training).take(kept)
+    dropped[kept] = missed(judged.places, judged.loss_db, judged.variance, judged.silent)
     kept &= ~dropped
     return Reduction(
         levels if kept.all() else levels.take(kept),
