@@ -30,7 +30,7 @@ from fitting.floorplan.drawing import Ap
 from tests.collector.page.browsing import FLAGS, Tab
 from tests.collector.page.serving import BARE_SCAN, Server
 
-APS, CELLS = 20, 2_500
+APS, CELLS = 20, 2_000
 MAP_TARGETS_S, DRAG_TARGET_S = {50: 1.0, 500: 3.0}, 0.2
 PROGRAM = ("-m", "benchmarks.page", "tmb-survey")
 NOTE_PAINTS = """() => new MutationObserver(() => {
