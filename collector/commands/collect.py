@@ -68,6 +68,7 @@ def _conclude(folder: Path, progress: Progress, as_json: bool) -> None:
     try:
         fitted = save_fit(folder, observations)
     except FitError as error:
+        fitted = None
         terminal.note(f"\nThere is no fit yet. {error}")
         if as_json:
             terminal.print_json(None)
@@ -81,6 +82,8 @@ def _conclude(folder: Path, progress: Progress, as_json: bool) -> None:
         terminal.note(f"\n{advice.summary}\n{advice.suggestion}")
     if missing := sum(len(progress.missing(each.location)) for each in progress.agenda.planned):
         terminal.note(f"{counted(missing, 'run')} still to do: `collect` resumes.")
+    elif fitted is None:
+        terminal.note("The survey is complete.")
     else:
         terminal.note(
             f"The survey is complete. Next: tmb-survey report {shlex.quote(str(folder))} -o report.html"

@@ -17,6 +17,7 @@ from drivers.scan.kernel import ScanNetlink
 
 _DEADLINE_S = 60  # NetworkManager may put a scan off by 8 s, and three bands take some 15 s
 _POLL_S, _ASK_AGAIN_S = 0.2, 1.0
+_READ_EVERY_S = 12  # by the end of a slow scan, the kernel has forgotten its first channels
 # A roaming or rejoining client scans a few channels by itself. And the allowed ones may change meanwhile.
 _WHOLE_SHARE = 0.8
 # wpa_supplicant aborts its scan after 10 or 30 s, which a connected adapter with many channels may need.
@@ -63,9 +64,14 @@ class AdapterScanner:
         started_s: float | None = None  # of the scan that is running
         scanned_mhz: set[int] = set()
         heard: dict[tuple[str, int], Bss] = {}
+        old: set[tuple[str, int]] = set()
+        read_at_s = began_s + _READ_EVERY_S
         while (now_s := clock.monotonic()) < began_s + _DEADLINE_S:
             if now_s >= ask_at_s and started_s is None:
                 ask_at_s = float("inf") if self._request(asked_mhz) else now_s + _ASK_AGAIN_S
+            if now_s >= read_at_s:
+                old |= self._read(began_s, heard)
+                read_at_s = now_s + _READ_EVERY_S
             waiting()
             for event in kernel.events(self._interface, _POLL_S):
                 if event.kind == "started":
@@ -76,7 +82,8 @@ class AdapterScanner:
                     cut_short = event.kind == "aborted"
                     reached = int(ran_s / _SLOWEST_CHANNEL_S) if cut_short else None
                     scanned_mhz |= allowed_mhz.intersection(event.frequencies_mhz[:reached])
-                    stale = self._read(began_s, heard)
+                    old |= self._read(began_s, heard)
+                    stale = len(old - heard.keys())
                     if cut_short or len(scanned_mhz & needed_mhz) >= _WHOLE_SHARE * len(needed_mhz):
                         return Scan(tuple(heard.values()), stale, frozenset(scanned_mhz), cut_short)
                 started_s, ask_at_s = None, clock.monotonic() + _ASK_AGAIN_S * (event.kind == "aborted")
@@ -128,8 +135,8 @@ class AdapterScanner:
             return False
         return True
 
-    def _read(self, began_s: float, heard: dict[tuple[str, int], Bss]) -> int:
-        """Adds what was heard since the scan began, and counts what is older."""
+    def _read(self, began_s: float, heard: dict[tuple[str, int], Bss]) -> set[tuple[str, int]]:
+        """Adds what was heard since the scan began, and returns the BSSID and frequency of the rest."""
         # The time before the reading makes an entry seem older than it is, never younger.
         elapsed_s, now_s = self._clock.monotonic() - began_s, self._clock.time()
         cache = self._kernel.cache(self._interface)
@@ -143,4 +150,4 @@ class AdapterScanner:
             if each.rssi_dbm is not None:
                 bss = Bss(each.bssid, each.ssid, each.frequency_mhz, each.rssi_dbm, now_s - age_s)
                 heard[each.bssid, each.frequency_mhz] = bss
-        return len(cache) - len(fresh)
+        return {(each.bssid, each.frequency_mhz) for each in cache} - heard.keys()

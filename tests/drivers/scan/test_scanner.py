@@ -126,6 +126,17 @@ def test_a_scan_that_the_supplicant_times_out_counts_for_the_channels_that_it_su
     assert 25 <= len(scan.frequencies_mhz) <= 10 / 0.311  # mac80211's time for a passive channel
 
 
+def test_what_a_slow_scan_heard_first_is_read_before_the_kernel_forgets_it():
+    kernel = Kernel({}, takes_s=35)
+
+    def cache(interface):
+        age_s = kernel.clock.monotonic() - 0.5
+        return entries([reply(A, age_ms=int(1000 * age_s))] if age_s < 30 else [])
+
+    kernel.cache = cache
+    assert heard(scanner(kernel)) == ({A: -50}, 0)
+
+
 def test_6_ghz_is_scanned_on_its_preferred_channels_until_an_ap_announces_more():
     kernel = Kernel({A: -50})
     adapter = scanner(kernel)
