@@ -3,7 +3,7 @@
 import errno
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Literal
 
 from drivers.equipment.protocols import ChannelSurvey, Method, Tell
@@ -64,14 +64,14 @@ def repair(interface: str, adapter: str | None = None) -> list[str]:
 def rejoined(interface: str, campaign: str, tell: Tell) -> Iterator[None]:
     """If the campaign's collector died, brings the laptop back to its AP while the block repairs that."""
     with ExitStack() as stack:
-        try:
+        rejoiner = None
+        with suppress(NoWifi):
             netlink = stack.enter_context(closing(Netlink()))
-        except NoWifi:
-            netlink = None
-        if netlink is None or ProfileNote(netlink, interface, campaign).read() is None:
-            yield
-            return
-        rejoiner = stack.enter_context(keeping(netlink, interface, campaign, tell))
+            note = ProfileNote(netlink, interface, campaign)
+            if note.read():
+                rejoiner = stack.enter_context(keeping(netlink, interface, campaign, tell))
+            else:
+                note.write(None)  # another campaign's
         yield
         deadline = time.monotonic() + _REJOIN_S
         while rejoiner and not rejoiner.at_home and time.monotonic() < deadline:

@@ -8,7 +8,8 @@ from drivers.equipment.setting import Setting
 from drivers.errors import EquipmentError
 from drivers.monitor.changes import AdapterInUse
 from drivers.monitor.interfaces import Abilities, BandAbilities, NoWifi, Peer
-from drivers.monitor.laptop import monitoring, repair
+from drivers.monitor.keeper import ProfileNote
+from drivers.monitor.laptop import monitoring, rejoined, repair
 from tests.drivers.monitor.kernel import BSSID, PHY, STATION, QuietCapture, installed
 
 SETTING = Setting(36, 80, 23)
@@ -55,6 +56,14 @@ def test_the_next_survey_ends_as_the_laptop_was_before_the_crash(kernel, adapter
     with monitoring("wlan0"):
         pass
     assert kernel.state() == before
+
+
+@pytest.mark.parametrize("campaign", ["office.toml", "home.toml"])
+def test_restoring_removes_the_note_of_any_campaigns_profile(kernel, campaign):
+    ProfileNote(kernel, "wlan0", "office.toml").write("uuid")
+    with rejoined("wlan0", campaign, print):
+        pass
+    assert kernel["wlan0"].alias == "mine"
 
 
 def test_a_machine_without_wifi_needs_no_repair(monkeypatch):
