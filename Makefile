@@ -10,6 +10,7 @@ demo: .venv/.test
 	@echo "To survey a simulated building by clicking on its plan: $(BIN)/tmb-survey serve --simulated"
 
 test: .venv/.test $(NODE)
+	$(BIN)/python -m compileall -q collector drivers fitting
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
 
 lab: .venv/.test
