@@ -15,8 +15,8 @@ from collector.files.text import decode, read_bytes
 from collector.tables.bssids import as_bssid
 from collector.tables.dialect import Dialect
 from collector.tables.headers import LENGTH_IN_TEXT, recognise
-from collector.tables.limits import MAX_APS
 from collector.tables.problems import listed, quoted, row_error
+from fitting.data.limits import MAX_APS
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = MAX_APS + 100

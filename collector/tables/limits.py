@@ -1,9 +1,7 @@
-"""How large a building may be. The limits are checked before anything of that size is built."""
+"""Refuses too large a building before anything of that size is built."""
 
 from collector.errors import InputError
-
-MAX_APS = 2000
-MAX_LINKS = 1_000_000
+from fitting.data.limits import MAX_APS, MAX_LINKS
 
 
 def check_size(name: object, aps: int, links: int = 0) -> None:

@@ -5,13 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.data import phy
+from fitting.data.limits import MAX_APS, MAX_LINKS
 from fitting.data.observations import Observations
 from fitting.errors import FitError
 from fitting.estimation.positions import with_lone_ap_placed
 from fitting.wording import counted, listed
-
-# Far above a real survey: a scan hears a few hundred APs, at a few hundred places.
-MOST_APS, MOST_LINKS = 2_000, 1_000_000
 
 
 def prepared(observations: Observations, band: str | None = None) -> Observations:
@@ -58,11 +56,11 @@ def is_of_building(observations: Observations) -> bool:
 
 def _check_size(observations: Observations) -> None:
     aps, runs = len(observations.aps), observations.runs
-    links = len(runs) if len(runs) <= MOST_LINKS else len(runs[["ap", "location"]].drop_duplicates())
-    if aps > MOST_APS or links > MOST_LINKS:
+    links = len(runs) if len(runs) <= MAX_LINKS else len(runs[["ap", "location"]].drop_duplicates())
+    if aps > MAX_APS or links > MAX_LINKS:
         raise FitError(
             f"The data holds {counted(aps, 'AP')} and {counted(links, 'link')}, and a fit takes at most "
-            f"{MOST_APS:,} APs and {MOST_LINKS:,} links. Keep one network with --ssid NAME."
+            f"{MAX_APS:,} APs and {MAX_LINKS:,} links. Keep one network with --ssid NAME."
         )
 
 

@@ -127,7 +127,7 @@ def test_a_model_of_one_ap_is_refused_with_the_cure():
 
 def test_too_many_aps_are_refused():
     read = pd.DataFrame(
-        {"ap": np.arange(preparation.MOST_APS + 1).astype(str), "location": "p0", "rssi_dbm": -70}
+        {"ap": np.arange(preparation.MAX_APS + 1).astype(str), "location": "p0", "rssi_dbm": -70}
     )
     with pytest.raises(FitError, match="at most 2,000 APs"):
         fit(observed(places(1), read, None))
