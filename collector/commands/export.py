@@ -24,7 +24,7 @@ from fitting.prediction.cautions import doubts_of
 from fitting.wording import counted
 
 _RATES, _OPENINTENT, _PLAN = "mcs", "openintent", "plan"
-_CHOICES = f"{', '.join(TARGETS)}, {_RATES}, {_OPENINTENT} or {_PLAN}"
+_CHOICES = f"{', '.join(TARGETS)} or {_RATES}; or, for the floor plan, {_OPENINTENT} or {_PLAN}"
 _OF_MODELS = (
     *("--model", "--preset", "--frequency", "--max-distance"),
     *("--walls", "--wall", "--walls-per-m", "--floors", "--floor-plan", "--ap-at"),
