@@ -65,14 +65,15 @@ def _conclude(folder: Path, progress: Progress, as_json: bool) -> None:
     from collector.terminal.fit_summary import print_fit
 
     observations = read_observations(folder)
+    has_fit = False
     try:
         fitted = save_fit(folder, observations)
     except FitError as error:
-        fitted = None
         terminal.note(f"\nThere is no fit yet. {error}")
         if as_json:
             terminal.print_json(None)
     else:
+        has_fit = True
         terminal.note("")
         if as_json:
             terminal.print_json(fitted.to_json())
@@ -82,7 +83,7 @@ def _conclude(folder: Path, progress: Progress, as_json: bool) -> None:
         terminal.note(f"\n{advice.summary}\n{advice.suggestion}")
     if missing := sum(len(progress.missing(each.location)) for each in progress.agenda.planned):
         terminal.note(f"{counted(missing, 'run')} still to do: `collect` resumes.")
-    elif fitted is None:
+    elif not has_fit:
         terminal.note("The survey is complete.")
     else:
         terminal.note(

@@ -208,7 +208,7 @@ def _at_one_metre(block: Block) -> Floats:
     """Each heard link, if it were a clear line at the usual TX power."""
     rows = block.readings.heard & (block.readings.method == 0)
     clear_db = _CLEAR_DB_PER_DECADE * np.log10(block.distance_m)
-    return np.asarray(block.value_dbm + clear_db - block.source.power_db)[rows]
+    return np.asarray((block.value_dbm + clear_db - block.source.power_db)[rows])
 
 
 def _block_json(block: Block) -> dict[str, Any]:
