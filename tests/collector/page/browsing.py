@@ -98,8 +98,12 @@ class Tab:
         if not self.page.evaluate("'axe' in window"):
             self.page.evaluate(AXE.read_text() + "; 0")
         found = self.page.evaluate("axe.run({preload: false}).then((result) => result.violations)")
-        small = self["button:visible, select:visible"].evaluate_all(
-            "all => all.filter((e) => Math.min(e.offsetWidth, e.offsetHeight) < 44).map((e) => e.textContent)"
+        # Found and measured in one step: a button that a redraw replaces in between would measure nothing.
+        small = self.page.evaluate(
+            """[...document.querySelectorAll("button, select")]
+                .filter((e) => e.checkVisibility({visibilityProperty: true}) && e.offsetWidth > 0)
+                .filter((e) => Math.min(e.offsetWidth, e.offsetHeight) < 44)
+                .map((e) => e.textContent)"""
         )
         serious = [each for each in found if each["impact"] in ("serious", "critical")]
         return small + [(each["id"], [node["target"] for node in each["nodes"]]) for each in serious]
