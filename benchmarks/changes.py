@@ -65,7 +65,7 @@ def trial(xy_m, aps_m, before, after, wall_db):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("buildings", type=Path)
-    parser.add_argument("--trials", type=int, default=40)
+    parser.add_argument("--trials", type=int, default=20)
     arguments = parser.parse_args()
     cases = {
         "made up, 1 AP, 20 places, 1 dB": lambda random: made_up(random, 20, 1, 1.0),
