@@ -6,7 +6,7 @@ import json
 import re
 import shlex
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tests.lab.wiring import AP, WIRED_HOST, wired_guest
 
@@ -51,7 +51,11 @@ class Bench:
         return name
 
     def start(self, *arguments, prefix=""):
-        return self.guest.start(f"exec {prefix} tmb-survey {shlex.join(arguments)}")
+        """With a prefix it starts from nothing, as on a terminal or in a service. That is far slower."""
+        words = shlex.join(arguments)
+        if prefix:
+            return self.guest.start(f"exec {prefix} tmb-survey {words}")
+        return replace(self.guest.start(f'exec preloaded "${{0%/*}}/fork" {words}'), pid_file="fork")
 
     def start_guided(self, campaign, prefix=""):
         """`collect` on a terminal, where `press_enter` types."""

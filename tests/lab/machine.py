@@ -38,6 +38,7 @@ class Job:
     machine: "Machine"
     command: str
     folder: Path
+    pid_file: str = "pid"
 
     def _read(self, name):
         path = self.folder / name
@@ -108,7 +109,7 @@ class Job:
     @property
     def pid(self):
         """That of the command itself only if its script used `exec`."""
-        return int(self.until(lambda: self._read("pid"), "its start"))
+        return int(self.until(lambda: self._read(self.pid_file), "its start"))
 
 
 class Machine:
