@@ -64,7 +64,7 @@ def placing_trial(building, random):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("buildings", type=Path)
-    parser.add_argument("--trials", type=int, default=6)
+    parser.add_argument("--trials", type=int, default=20)
     arguments = parser.parse_args()
     print("building   off by (bias)  interval holds  counting the 40  two APs  by chance")
     for building in map(Building, sorted(arguments.buildings.iterdir())):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import betaincinv
 
 from fitting.floorplan.drawing import Ap
 from fitting.planning.coverage.requirement import Requirement
@@ -15,12 +16,13 @@ from fitting.prediction.signal import SignalMap
 from fitting.statistics.arrays import Floats, Mask
 
 _DRAWS = 200
+_ENDS = 0.05, 0.95
 _APS_AT_ONCE = 20  # bounds the memory
 
 
 @dataclass(frozen=True)
 class Share:
-    """The mean over the draws, and the range that holds nine in ten of them."""
+    """The mean over the draws, and its 90 % interval."""
 
     share: float
     share_low: float
@@ -64,5 +66,21 @@ class Draws:
         covered = self.served if self.requirement.second_ap_dbm is None else self.served & (self.audible > 1)
         weights = self.weights if among is None else self.weights * among
         shares = np.minimum(covered @ weights / weights.sum(), 1.0)
-        mean, (low, high) = shares.mean(), np.percentile(shares, [5, 95])
-        return Share(*(round(float(share), 4) for share in (mean, min(low, mean), max(high, mean))))
+        places = len(self.signal_map.fit.locations) * weights.sum() / self.weights.sum()
+        mean = shares.mean()
+        ends = mean, *np.quantile(shares, _ENDS), *_checkable(covered.mean(axis=0), weights, places)
+        return Share(*(round(float(share), 4) for share in (mean, min(ends), max(ends))))
+
+
+def _checkable(chances: Floats, weights: Floats, places: float) -> tuple[float, ...]:
+    """The shares that so many places could not tell from the model's.
+
+    The draws take the model's form for granted. A place tests it only where the outcome is open, so a count
+    of the model's hits and misses there has the variance of p (1 - p) over the number of places.
+    """
+    share = np.average(chances, weights=weights)
+    variance = np.average(chances * (1 - chances), weights=weights) / max(places, 2)
+    if not variance:
+        return ()
+    trials = share * (1 - share) / variance - 1
+    return tuple(betaincinv(share * trials, (1 - share) * trials, _ENDS))
