@@ -28,7 +28,8 @@ def given_fit(path: Path) -> Fit:
         ) from None
     terminal.note(f"{path} is no saved fit, so it was fitted first. To do that only once: {cure}")
     for warning in fitted.warnings:
-        terminal.warn(warning)
+        if warning not in fitted.doubts:  # those come with every answer
+            terminal.warn(warning)
     return fitted
 
 

@@ -71,3 +71,9 @@ def test_a_scan_survey_takes_the_options_of_a_table(tmp_path, cli):
     assert len(whole.aps) > 1
     assert list(alone.aps["ap"]) == [name]
     assert alone.locations.set_index("location")["distance_m"]["lobby"] == 4
+
+
+def test_a_doubt_of_a_source_given_as_a_fit_is_told_once(tmp_path, cli):
+    rows = "".join(f"{2**n},{-70 + 9 * n},20\n" for n in range(5))
+    rising = write(tmp_path / "a.csv", f"distance_m,rssi_dbm,tx_power_dbm\n{rows}")
+    assert cli("predict", "--fit", rising, "--distance", 5).err.count("rises with distance") == 1
