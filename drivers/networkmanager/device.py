@@ -1,6 +1,5 @@
 """One Wi-Fi device as NetworkManager sees it, and its saved profiles. Nothing here edits a profile."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -101,18 +100,12 @@ class Device:
             SERVICE, _ROOT, f"{SERVICE}.ActivateConnection", "ooo", profile, self._path(), _NOTHING
         )
 
-    def request_scan(self, ssids: Sequence[bytes] = ()) -> None:
-        """Of every channel. It returns at once, and `last_scan_s` changes when the scan has ended.
+    def request_scan(self) -> None:
+        """Of every channel. It returns at once.
 
         NetworkManager puts it off while it connects, or for some seconds after its last scan.
         """
-        options = {"ssids": ("aay", list(ssids))} if ssids else {}
-        self._bus.call(SERVICE, self._path(), f"{_WIRELESS}.RequestScan", "a{sv}", options)
-
-    def last_scan_s(self) -> float | None:
-        """When the last scan ended, by CLOCK_BOOTTIME."""
-        ended_ms = self._bus.property(SERVICE, self._path(), f"{_WIRELESS}.LastScan")
-        return ended_ms / 1000 if ended_ms >= 0 else None
+        self._bus.call(SERVICE, self._path(), f"{_WIRELESS}.RequestScan", "a{sv}", {})
 
     def _path(self) -> str:
         return str(self._bus.call(SERVICE, _ROOT, f"{SERVICE}.GetDeviceByIpIface", "s", self.interface)[0])
