@@ -54,12 +54,19 @@ export function press(control, pressed) {
 }
 
 /**
- * Replaces a list's children, and keeps the keyboard's place in it.
+ * Replaces a list's children, and keeps the keyboard's place in it. If they look the same, the old ones stay and
+ * take the new ones' handlers: a browser drops a click whose button was replaced while it was down.
  * @param {HTMLElement} list
  * @param {HTMLElement[]} children
  */
 export function refill(list, children) {
-  const focused = [...list.querySelectorAll("button")].findIndex((each) => each === document.activeElement);
+  const buttons = [...list.querySelectorAll("button")];
+  const fresh = make("div", "", ...children);
+  if (fresh.childElementCount === list.childElementCount && children.every((each, n) => each.isEqualNode(list.children[n]))) {
+    fresh.querySelectorAll("button").forEach((each, n) => (buttons[n].onclick = each.onclick));
+    return;
+  }
+  const focused = buttons.findIndex((each) => each === document.activeElement);
   list.replaceChildren(...children);
   list.querySelectorAll("button")[focused]?.focus();
 }

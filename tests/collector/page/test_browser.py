@@ -234,3 +234,14 @@ def test_a_table_is_explored_and_an_imagined_ap_fills_its_gap(serve, open_tab, t
         expect(tab["#legend"]).to_contain_text(title)
     assert tab.serious_findings() == []
     assert contents(tmp_path / "in") == before
+
+
+def test_a_click_counts_though_a_point_arrives_while_the_button_is_down(serve, open_tab):
+    server = serve("--simulated")
+    tab = open_tab(server)
+    upstairs = tab.page.get_by_role("button", name="Floor 1")
+    upstairs.hover()
+    tab.page.mouse.down()
+    tab.measured(server.measure(4, 4))
+    tab.page.mouse.up()
+    expect(upstairs).to_have_attribute("aria-pressed", "true", timeout=5000)

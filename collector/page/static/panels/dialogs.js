@@ -21,7 +21,7 @@ export const showReached = (reached) => showDialog("lost", !reached);
 export function askLayers(layers) {
   const dialog = /** @type {HTMLDialogElement} */ (element("drawing-layers"));
   const boxes = layers.map(([name]) => Object.assign(make("input"), { type: "checkbox", value: name }));
-  const words = layers.map(([name, lines]) => make("span", "", name, make("span", "quiet", ` · ${lines} lines`)));
+  const words = layers.map(([name, lines]) => make("span", "", name, make("span", "quiet", ` · ${lines} line${lines === 1 ? "" : "s"}`)));
   element("layer-list").replaceChildren(...boxes.map((box, index) => make("label", "", box, words[index])));
   dialog.returnValue = "";
   dialog.showModal();
