@@ -143,9 +143,9 @@ def compare(
     return Comparison(fits, skipped, run_squares)
 
 
-def held_out_loss_db(model: Model, training: Training) -> Floats:
-    """Each run's loss from a fit that left its location out; NaN where there is none."""
-    return np.asarray(_cross_predict(model, len(training.runs), _folds(training), [()])[0])
+def held_out_loss_db(model: Model, whole: Estimate, training: Training) -> Floats:
+    """Each run's loss from a fit that left its location out, as in `compare`; NaN where there is none."""
+    return np.asarray(_cross_predict(model, len(training.runs), _folds(training), [()], whole)[0])
 
 
 @dataclass(frozen=True)

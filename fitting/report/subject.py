@@ -54,8 +54,11 @@ class Subject:
         return self.observations.runs.assign(
             distance_m=self.training.runs.distance_m,
             fitted_db=self.run_loss_db(best) if best else np.nan,
-            held_out_db=held_out_loss_db(model_named(best), self.training) if best else np.nan,
+            held_out_db=self._held_out_db(best) if best else np.nan,
         )
+
+    def _held_out_db(self, model: str) -> Floats:
+        return held_out_loss_db(model_named(model), self.fit.models[model].estimate, self.training)
 
     def run_loss_db(self, model: str) -> Floats:
         return loss_at(model_named(model), self.fit.models[model].estimate, self.training.runs)
