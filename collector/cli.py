@@ -1,9 +1,11 @@
 """The `tmb-survey` program: finds the command, and turns expected errors into a message and an exit code."""
 
+import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
@@ -47,7 +49,8 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     if arguments and arguments[0].lower() in COMMANDS:
         arguments[0] = arguments[0].lower()
     try:
-        program = typer.main.get_command(_application(arguments[0] if arguments else ""))
+        with _quick_start() if argv is None else nullcontext():
+            program = typer.main.get_command(_application(arguments[0] if arguments else ""))
         _warn_of_repeats(program, arguments)
         program(arguments, prog_name="tmb-survey")
     except (InputError, CaptureFileError, FitError) as error:
@@ -62,6 +65,19 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
         where = f"{error.filename}: " if error.filename else ""
         _fail(f"{where}{error.strerror or error}", 2 if wrong_path else 1)
     sys.exit(0)
+
+
+@contextmanager
+def _quick_start() -> Iterator[None]:
+    """Around the imports, in a process that is ours alone."""
+    # Our matrices are small, so more threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()  # what was imported stays, and no collection need walk through it again
+        gc.enable()
 
 
 def _warn_of_repeats(program: Any, arguments: Sequence[str]) -> None:
