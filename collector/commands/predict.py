@@ -85,9 +85,16 @@ def command(
         print_predictions(answers.table)
     else:
         print_prediction(answers.predictions()[0], "published" if fitted is None else "fitted")
+    if fitted and fitted.extent.most_walls and not (model or as_json):
+        _tell_of_usual_walls(answers.table)
     if fitted and fitted.simulated:
         terminal.note("The fit is of a simulated survey.")
     terminal.warn_of(answers.warnings(), _MOST_WARNINGS, "--json gives each point's own")
+
+
+def _tell_of_usual_walls(answers: pd.DataFrame) -> None:
+    if (answers["model"].notna() & answers["walls"].isna()).any():
+        terminal.note("With no walls given, the answer is for as many as the survey met at that distance.")
 
 
 def _table(

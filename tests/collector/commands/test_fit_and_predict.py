@@ -192,3 +192,12 @@ def test_a_fit_of_format_1_still_opens_whole_and_answers_as_its_release_did():
     for model, expected in answers.items():
         point = predict(fit=fitted, model=model, x_m=13, y_m=4)
         assert [point.rssi_dbm, point.mcs, point.nss] == pytest.approx(expected, abs=0.001), model
+
+
+def test_walls_that_are_assumed_are_said_to_be(cli, tmp_path):
+    rows = [f"{2 + n},{n // 3},{-40 - n - 5 * (n // 3)}" for n in range(12)]
+    (tmp_path / "a.csv").write_text("\n".join(["distance_m,walls,rssi_dbm", *rows]))
+    cli("fit", tmp_path / "a.csv", "--tx-power", 20, "-o", tmp_path / "fit.json")
+    asked = "predict", "--fit", tmp_path / "fit.json", "--distance", 10
+    assert "With no walls given" in cli(*asked).err
+    assert "With no walls given" not in cli(*asked, "--walls", 1).err
