@@ -15,6 +15,9 @@ from tests.lab.image import HERE, REPOSITORY, LabError, image, packages
 # On the host's clock. It only ends a lab that is already broken, so it is far more than a slow host needs.
 PATIENCE_S = 900
 KERNEL_OPTIONS = "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests norandmaps init_on_alloc=0"
+# numpy and pyarrow need more than QEMU's default CPU. But with QEMU 7.2's AVX2, numpy's argsort gives wrong
+# indices, and pandas then crashes on them.
+CPU = "max,avx=off,avx2=off,fma=off,f16c=off,vaes=off"
 PACKAGES = ("collector", "drivers", "fitting")
 
 
@@ -167,7 +170,7 @@ def booted(share, *, real_time=False):
         *("setpriv", "--pdeathsig", "KILL"),  # no guest outlives the tests, however they end
         *("qemu-system-x86_64", "-accel", "tcg", "-machine", "q35", "-m", "2048"),
         *(() if real_time else ("-icount", "shift=0,sleep=on")),
-        *("-cpu", "max"),  # numpy and pyarrow use instructions that QEMU's default CPU lacks
+        *("-cpu", CPU),
         *("-nodefaults", "-nic", "none", "-display", "none", "-no-reboot"),
         *("-chardev", "file,id=console,path=console.log,append=on", "-serial", "chardev:console"),
         *("-serial", "stdio", "-kernel", files / "vmlinuz", "-initrd", files / "initrd"),
