@@ -1,6 +1,6 @@
 """How often `compare` cries wolf, and how often it finds a wall, beside a test of each link alone.
 
-python benchmarks/changes.py ../shared/data/buildings
+python benchmarks/changes.py DATA/buildings
 """
 
 import argparse

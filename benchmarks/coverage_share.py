@@ -1,6 +1,6 @@
 """`coverage` against places and APs that the fit never saw, beside what a surveyor could do without it.
 
-python benchmarks/coverage_share.py ../shared/data/buildings
+python benchmarks/coverage_share.py DATA/buildings
 """
 
 import argparse
