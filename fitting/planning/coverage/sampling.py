@@ -68,17 +68,16 @@ class Draws:
         shares = np.minimum(covered @ weights / weights.sum(), 1.0)
         places = len(self.signal_map.fit.locations) * weights.sum() / self.weights.sum()
         mean = shares.mean()
-        ends = mean, *np.quantile(shares, _ENDS), *_checkable(covered.mean(axis=0), weights, places)
+        ends = mean, *np.quantile(shares, _ENDS), *_checkable(mean, covered.mean(axis=0), weights, places)
         return Share(*(round(float(share), 4) for share in (mean, min(ends), max(ends))))
 
 
-def _checkable(chances: Floats, weights: Floats, places: float) -> tuple[float, ...]:
+def _checkable(share: float, chances: Floats, weights: Floats, places: float) -> tuple[float, ...]:
     """The shares that so many places could not tell from the model's.
 
     The draws take the model's form for granted. A place tests it only where the outcome is open, so a count
     of the model's hits and misses there has the variance of p (1 - p) over the number of places.
     """
-    share = np.average(chances, weights=weights)
     variance = np.average(chances * (1 - chances), weights=weights) / max(places, 2)
     if not variance:
         return ()
